@@ -1,0 +1,107 @@
+/** Why a request was refused. The HTTP edge maps each category to a status, in one place. */
+export type Category =
+  | 'invalid'
+  | 'forbidden'
+  | 'not-found'
+  | 'not-allowed'
+  | 'not-acceptable'
+  | 'conflict'
+  | 'gone'
+  | 'precondition-failed'
+  | 'too-large'
+  | 'unsupported-media'
+  | 'unsatisfiable-range';
+
+/** The codes of FHIR's IssueType that Cartulary uses. */
+export type IssueType =
+  | 'structure'
+  | 'required'
+  | 'value'
+  | 'invariant'
+  | 'invalid'
+  | 'code-invalid'
+  | 'extension'
+  | 'forbidden'
+  | 'not-supported'
+  | 'not-found'
+  | 'deleted'
+  | 'duplicate'
+  | 'multiple-matches'
+  | 'conflict'
+  | 'business-rule'
+  | 'too-long'
+  | 'too-costly'
+  | 'transient'
+  | 'timeout'
+  | 'exception'
+  | 'informational';
+
+/** One thing that is wrong with a request. It may quote patient data, so it is never logged. */
+export interface Problem {
+  type: IssueType;
+  /** What is wrong, and how to put it right. */
+  message: string;
+  /** Where it is wrong, as a FHIRPath into the request. */
+  expression?: string;
+  /** IHE's error code (ITI TF-3, Table 4.2.4.1-2). */
+  code?: string;
+  /** `invalid` when absent. */
+  category?: Category;
+}
+
+/** Past this many, a list of problems helps nobody and only costs memory. */
+export const MAX_PROBLEMS = 1000;
+
+export function abridged(problems: readonly Problem[]): Problem[] {
+  if (problems.length <= MAX_PROBLEMS) return [...problems];
+  const message = `Only the first ${MAX_PROBLEMS} problems are listed.`;
+  return [...problems.slice(0, MAX_PROBLEMS), { type: 'too-costly', message }];
+}
+
+/** A request that will not succeed as it stands, with every problem found in it. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+  readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    const listed = abridged(problems);
+    super(listed.map((problem) => problem.message).join(' '));
+    this.problems = listed;
+  }
+
+  static of(category: Category, type: IssueType, message: string, expression?: string): Refusal {
+    return new Refusal([{ category, type, message, expression }]);
+  }
+
+  get category(): Category {
+    const specific = this.problems.find(({ category }) => category && category !== 'invalid');
+    return specific?.category ?? 'invalid';
+  }
+}
+
+export function refuseIfAny(problems: readonly Problem[]): void {
+  if (problems.length > 0) throw new Refusal(problems);
+}
+
+/** Something that the work needs is down. The same work may succeed later. */
+export class Unavailable extends Error {
+  override readonly name = 'Unavailable';
+
+  constructor(
+    readonly dependency: 'database' | 'bus',
+    cause?: unknown,
+  ) {
+    super(`The ${dependency} is not available.`, { cause });
+  }
+}
+
+/** A service cannot start, for a reason that its operator can put right. */
+export class StartupError extends Error {
+  override readonly name = 'StartupError';
+}
+
+/** Quotes a user's value in a message, cut short so that it cannot swamp the message. */
+export function quote(value: unknown): string {
+  const text = value === undefined ? 'nothing' : JSON.stringify(value);
+  return text.length > 200 ? `${text.slice(0, 200)}…` : text;
+}

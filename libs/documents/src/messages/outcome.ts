@@ -1,0 +1,36 @@
+import { IsArray, IsIn, IsString } from 'class-validator';
+import type { Problem } from '../failures.js';
+import type { Resource } from '../models/datatypes.js';
+
+export interface EntryResult {
+  type: string;
+  id: string;
+  versionId: string;
+  lastUpdated: string;
+  created: boolean;
+  resource?: Resource;
+}
+
+/** The registry's verdict on a submission. */
+export class Outcome {
+  @IsString()
+  submission!: string;
+
+  @IsIn(['accepted', 'refused'])
+  state!: 'accepted' | 'refused';
+
+  /** One for each entry, if accepted. */
+  @IsArray()
+  results!: EntryResult[];
+
+  @IsArray()
+  problems!: Problem[];
+
+  /** Inline Binaries that no record came to use, as when a conditional create found a match. */
+  @IsString({ each: true })
+  unusedBinaries!: string[];
+
+  /** Binaries whose every document is now entered in error. */
+  @IsString({ each: true })
+  withdrawnBinaries!: string[];
+}

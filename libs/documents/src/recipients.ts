@@ -1,0 +1,41 @@
+import type { ContactPoint, Reference } from './models/datatypes.js';
+import type { DocumentManifest } from './models/document-manifest.js';
+import { containedTarget, isSameParty, namesOf, type Identity } from './references.js';
+
+/** Someone a set is addressed to, with all that is needed to find and reach them. */
+export interface Recipient extends Identity {
+  telecom: ContactPoint[];
+}
+
+/** What the registry knows of the party with these names, which is at least the names. */
+export type RecipientLookup = (names: string[]) => Promise<Recipient>;
+
+/** A manifest's recipients, each once, however many times and ways the manifest names them. */
+export async function recipientsOf(
+  manifest: DocumentManifest,
+  lookUp: RecipientLookup,
+): Promise<Recipient[]> {
+  const named = await Promise.all(
+    (manifest.recipient ?? []).map(async (reference, index): Promise<Recipient> => {
+      const names = namesOf(reference, manifest);
+      const known = names.length > 0 ? await lookUp(names) : unnamed(reference, index);
+      const telecom = containedTarget(reference, manifest)?.telecom ?? [];
+      return { ...known, telecom: [...telecom, ...known.telecom] };
+    }),
+  );
+
+  const recipients: Recipient[] = [];
+  for (const recipient of named) {
+    const same = recipients.find((other) => isSameParty(other, recipient));
+    if (same) same.names = [...new Set([...same.names, ...recipient.names])];
+    else recipients.push(recipient);
+  }
+  return recipients;
+}
+
+/** No subscription can name this recipient, but the sender must still see that they were not told. */
+function unnamed({ display, reference, identifier }: Reference, index: number): Recipient {
+  const name = display ?? reference ?? identifier?.value ?? `recipient ${index + 1}`;
+  // The label is free text. It must not pass for a reference to someone else.
+  return { name: `“${name}”`, names: [], telecom: [] };
+}

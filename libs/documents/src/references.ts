@@ -1,0 +1,99 @@
+import type { Identifier, Reference, Resource } from './models/datatypes.js';
+import type { Party } from './models/records.js';
+
+/** A record on this server. Stored references to one are always relative. */
+export interface LocalTarget {
+  type: string;
+  id: string;
+  version?: string;
+}
+
+export const RESOURCE_ID = /^[A-Za-z0-9.-]{1,64}$/;
+
+const LOCAL = /^([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})(?:\/_history\/([A-Za-z0-9.-]{1,64}))?$/;
+
+export function localTarget(reference: string | undefined): LocalTarget | undefined {
+  const [, type, id, version] = LOCAL.exec(reference ?? '') ?? [];
+  return type && id ? { type, id, version } : undefined;
+}
+
+/** The id in a relative reference to `type`. */
+export function localId(type: string, reference: string | undefined): string | undefined {
+  const target = localTarget(reference);
+  return target?.type === type ? target.id : undefined;
+}
+
+export function isAbsolute(url: string): boolean {
+  return /^[a-z][a-z0-9+.-]*:\S+$/i.test(url);
+}
+
+/** Whether a link names something on another server, rather than nothing at all. */
+export function isExternal(url: string | undefined): boolean {
+  return url !== undefined && isAbsolute(url) && !/^urn:(uuid|oid):/i.test(url);
+}
+
+// A party can be named in several ways. A *name* is one of those ways as a string: a reference
+// (`Patient/7`, or a URL), or an identifier (`system|value`). Only the latter contains a bar.
+
+export function referenceName(reference: string): string {
+  const target = localTarget(reference);
+  if (target) return `${target.type}/${target.id}`;
+  return reference.replace(/\/_history\/[^/]+$/, '').replaceAll('|', '%7C');
+}
+
+/** A value without a system names nobody: two hospitals may both have a patient 123. */
+export function identifierName({ system, value }: Identifier): string | undefined {
+  return system && value ? `${system.replaceAll('|', '%7C')}|${value}` : undefined;
+}
+
+export function identifierNames(identifiers: readonly Identifier[] = []): string[] {
+  return [...new Set(identifiers.flatMap((identifier) => identifierName(identifier) ?? []))];
+}
+
+export function isIdentifierName(name: string): boolean {
+  return name.includes('|');
+}
+
+/** Reads a name as a user writes it in a filter; `baseUrl` is this server's FHIR base. */
+export function parseName(text: string, baseUrl: string): string | undefined {
+  if (isIdentifierName(text)) return /^[^\s|]+\|.+$/.test(text) ? text : undefined;
+  const reference = relativeTo(baseUrl, text);
+  return localTarget(reference) || isAbsolute(reference) ? referenceName(reference) : undefined;
+}
+
+export function relativeTo(baseUrl: string, url: string): string {
+  return url.startsWith(`${baseUrl}/`) ? url.slice(baseUrl.length + 1) : url;
+}
+
+/** The contained resource that a `#id` reference points to. */
+export function containedTarget({ reference }: Reference, owner: Resource): Party | undefined {
+  if (!reference?.startsWith('#')) return undefined;
+  return owner.contained?.find(({ id }) => id === reference.slice(1)) as Party | undefined;
+}
+
+/** The identifiers that a reference gives for its target: its own, and a contained target's. */
+export function identifiersOf(reference: Reference, owner: Resource): Identifier[] {
+  return [reference.identifier ?? [], containedTarget(reference, owner)?.identifier ?? []].flat();
+}
+
+/** Every name that a reference in `owner` gives for its target, the most direct first. */
+export function namesOf(reference: Reference | undefined, owner: Resource): string[] {
+  if (!reference) return [];
+  const literal = reference.reference;
+  const direct = literal && !literal.startsWith('#') ? [referenceName(literal)] : [];
+  return [...direct, ...identifierNames(identifiersOf(reference, owner))];
+}
+
+/** A party, under all the names that the registry knows for it. */
+export interface Identity {
+  /** The party's local reference if it is registered; otherwise the first of its names. */
+  name: string;
+  names: string[];
+}
+
+/** Records with no subject at all belong together, and with no other. */
+export function isSameParty(a: Identity | undefined, b: Identity | undefined): boolean {
+  if (!a || !b) return a === b;
+  if (localTarget(a.name) && localTarget(b.name)) return a.name === b.name;
+  return a.names.some((name) => b.names.includes(name));
+}

@@ -1,0 +1,59 @@
+import { ValidateNested, validateSync, type ValidationError } from 'class-validator';
+
+export type Model<T extends object = object> = new () => T;
+
+export interface Violation {
+  /** A path into the checked value, as in `content[0].attachment`. */
+  path: string;
+  message: string;
+  /** The `context` option of the decorator that failed. */
+  context?: unknown;
+}
+
+const nestedModels = new Map<unknown, Map<string, Model>>();
+
+/** Validates a property, or each item of a list, as an instance of `model`. */
+export function Nested(model: Model): PropertyDecorator {
+  return (target, property) => {
+    const nested = nestedModels.get(target.constructor) ?? new Map<string, Model>();
+    nestedModels.set(target.constructor, nested.set(String(property), model));
+    ValidateNested({ message: '$property must be an object' })(target, property);
+  };
+}
+
+/**
+ * Checks plain data against a model's class-validator constraints.
+ * With `closed`, a property that the model does not declare is a violation too.
+ */
+export function violationsOf(model: Model, data: object, { closed = false } = {}): Violation[] {
+  const errors = validateSync(instantiate(model, data) as object, {
+    whitelist: closed,
+    forbidNonWhitelisted: closed,
+    stopAtFirstError: true,
+  });
+  return errors.flatMap((error) => flatten(error, ''));
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** class-validator finds constraints by class. Only the levels that have a model are copied. */
+function instantiate(model: Model, data: unknown): unknown {
+  if (Array.isArray(data)) return data.map((item) => instantiate(model, item));
+  if (!isObject(data)) return data;
+  const instance = Object.assign(new model(), data);
+  for (const [property, nested] of nestedModels.get(model) ?? []) {
+    instance[property] = instantiate(nested, instance[property]);
+  }
+  return instance;
+}
+
+function flatten(error: ValidationError, parent: string): Violation[] {
+  const step = /^\d+$/.test(error.property) ? `[${error.property}]` : `.${error.property}`;
+  const path = parent === '' ? error.property : parent + step;
+  const own = Object.entries(error.constraints ?? {}).map(([name, message]): Violation => {
+    return { path, message, context: error.contexts?.[name] };
+  });
+  return [...own, ...(error.children ?? []).flatMap((child) => flatten(child, path))];
+}
