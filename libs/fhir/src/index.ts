@@ -1,0 +1,12 @@
+export * from './json/decimal.js';
+export * from './json/parse.js';
+export * from './links.js';
+export * from './patch/patch.js';
+export * from './resources.js';
+export type { PartyLookup, SearchContext } from './search/criteria.js';
+export { indexOf, keysOf } from './search/indexing.js';
+export { parametersOf } from './search/parameters.js';
+export * from './search/parse.js';
+export * from './structure/validate.js';
+export * from './text.js';
+export * from './time.js';

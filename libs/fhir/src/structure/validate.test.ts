@@ -1,0 +1,73 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { structureProblems } from './validate.js';
+
+const extension = [{ url: 'https://example.org/e', valueCode: 'x' }];
+
+const valid = {
+  resourceType: 'Patient',
+  contained: [{ resourceType: 'Organization', id: 'o', name: 'Ward' }],
+  name: [{ text: 'Ann\u00a0Example\n', given: [null, 'Ann'], _given: [{ extension }, null] }],
+  _birthDate: { extension },
+  deceasedBoolean: false,
+  managingOrganization: { reference: '#o' },
+};
+
+const problemsWith = (fields) =>
+  structureProblems({ ...valid, ...fields }).map(({ type, expression }) => `${type} ${expression}`);
+
+it('accepts a resource that uses the awkward corners of FHIR JSON', () => {
+  expect(problemsWith({})).toEqual([]);
+});
+
+it.each([
+  [{ nickname: 'x' }, 'structure Patient.nickname'],
+  [{ _name: [{ extension }] }, 'structure Patient._name'],
+  [{ id: 'a b' }, 'value Patient.id'],
+  [{ active: null }, 'structure Patient.active'],
+  [{ active: [true] }, 'structure Patient.active'],
+  [{ gender: 'F' }, 'code-invalid Patient.gender'],
+  [{ birthDate: '2023-02-29' }, 'value Patient.birthDate'],
+  [{ deceasedDateTime: '2024' }, 'structure Patient.deceasedDateTime'],
+  [{ multipleBirthInteger: 2 ** 31 }, 'value Patient.multipleBirthInteger'],
+  [{ name: [] }, 'structure Patient.name'],
+  [{ name: [{}] }, 'structure Patient.name[0]'],
+  [{ name: ['Ann'] }, 'structure Patient.name[0]'],
+  [{ name: [{ given: [null] }] }, 'structure Patient.name[0].given[0]'],
+  [{ name: [{ given: ['a', 'b'], _given: [null] }] }, 'structure Patient.name[0].given'],
+  [{ name: [{ text: '' }] }, 'value Patient.name[0].text'],
+  [{ name: [{ text: 'a\u0001' }] }, 'value Patient.name[0].text'],
+  [{ name: [{ text: 'a\ud800' }] }, 'value Patient.name[0].text'],
+  [{ name: [{ period: { start: '2024', end: '2020' } }] }, 'invariant Patient.name[0].period'],
+  [{ link: [{ type: 'seealso' }] }, 'required Patient.link[0].other'],
+  [{ photo: [{ data: 'QQ=A' }] }, 'value Patient.photo[0].data'],
+  [{ extension: [{ url: 'urn:e' }] }, 'invariant Patient.extension[0]'],
+  [{ modifierExtension: extension }, 'extension Patient.modifierExtension'],
+  [{ managingOrganization: { reference: '#none' } }, 'invariant Patient.managingOrganization'],
+  [
+    { contained: [{ resourceType: 'Observation', id: 'o', status: 'final' }] },
+    'required Patient.contained[0].code',
+  ],
+])('reports %j as %s', (fields, problem) => {
+  expect(problemsWith(fields)).toEqual([problem]);
+});
+
+it('stops listing after a thousand problems', () => {
+  expect(problemsWith({ name: Array(50_000).fill(1) }).length).toBeLessThan(1100);
+});
+
+it('reports, and never throws, whatever JSON stands in an element', () => {
+  const element = fc.constantFrom(
+    'contained',
+    'name',
+    '_birthDate',
+    'managingOrganization',
+    'extension',
+    'meta',
+    'resourceType',
+  );
+  const survives = fc.property(element, fc.jsonValue(), (name, value) => {
+    expect(problemsWith({ [name]: value, unknown: true })).not.toEqual([]);
+  });
+  fc.assert(survives, { seed: 2, numRuns: 2000 });
+});

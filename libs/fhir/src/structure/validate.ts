@@ -1,0 +1,186 @@
+import {
+  isObject,
+  MAX_PROBLEMS,
+  quote,
+  type IssueType,
+  type Problem,
+  type Resource,
+} from '#documents';
+import {
+  codesOf,
+  definitionOf,
+  isPrimitive,
+  isResourceType,
+  type ElementRow,
+  type Property,
+} from '../definitions/definitions.js';
+import { stringifyJson } from '../json/decimal.js';
+import { invariantProblems } from './invariants.js';
+import { PRIMITIVES } from './primitives.js';
+
+type Node = Record<string, unknown>;
+
+/** Everything that keeps parsed JSON from being a FHIR R4 resource, each with its FHIRPath. */
+export function structureProblems(resource: unknown, path?: string): Problem[] {
+  const type = isObject(resource) ? resource.resourceType : undefined;
+  const walk = new Walk();
+  walk.resource(resource, path ?? (isResourceType(type) ? type : 'Resource'));
+  return walk.problems;
+}
+
+class Walk {
+  readonly problems: Problem[] = [];
+
+  /** A contained resource is given its `container`, since `#id` references resolve there. */
+  resource(node: unknown, path: string, container?: Resource): void {
+    if (!isObject(node) || !isResourceType(node.resourceType)) {
+      const found = isObject(node) ? `${quote(node.resourceType)} is not one` : 'this is no object';
+      this.report(
+        'structure',
+        path,
+        `A resource needs the resourceType of a FHIR R4 resource, and ${found}.`,
+      );
+      return;
+    }
+    if (container && 'contained' in node) {
+      this.report(
+        'invariant',
+        `${path}.contained`,
+        'A contained resource cannot contain others (dom-2): move them up.',
+      );
+    }
+    this.complex(node.resourceType, node, path, container ?? (node as unknown as Resource));
+  }
+
+  private complex(type: string, node: Node, path: string, root: Resource): void {
+    const { elements, properties } = definitionOf(type);
+    const present = new Map<ElementRow, string>();
+    for (const key of Object.keys(node)) {
+      if (key === 'resourceType' && isResourceType(type)) continue;
+      // `_name` holds the id and extensions of the primitive `name`.
+      const name = key.startsWith('_') ? key.slice(1) : key;
+      const property = properties.get(name);
+      if (!property || (key !== name && !isPrimitive(property.type))) {
+        this.report(
+          'structure',
+          `${path}.${key.slice(0, 100)}`,
+          `${type} has no element ${quote(key)}: remove it, or check its spelling.`,
+        );
+        continue;
+      }
+      const earlier = present.get(property.element);
+      if (earlier === name) continue;
+      if (earlier)
+        this.report('structure', `${path}.${name}`, `Give either ${earlier} or ${name}, not both.`);
+      present.set(property.element, name);
+      this.property(property, node[name], node[`_${name}`], `${path}.${name}`, root);
+    }
+    for (const element of elements) {
+      if (element.required && !present.has(element)) {
+        const name = element.name.replace('[x]', '');
+        this.report('required', `${path}.${name}`, `${type}.${name} is required: add it.`);
+      }
+    }
+    this.problems.push(...invariantProblems(type, node, root, path));
+  }
+
+  private property(
+    property: Property,
+    value: unknown,
+    extras: unknown,
+    path: string,
+    root: Resource,
+  ): void {
+    const given = [value, extras].filter((side) => side !== undefined);
+    const { name, repeats } = property.element;
+    if (!repeats) {
+      if (given.some(Array.isArray))
+        this.report('structure', path, `${name} does not repeat: give one value, not an array.`);
+      else if (given.includes(null))
+        this.report('structure', path, `${name} is null: give a value, or leave it out.`);
+      else this.item(property, value, extras, path, root);
+      return;
+    }
+
+    const lengths = new Set(given.map((side) => (Array.isArray(side) ? side.length : 0)));
+    const [length = 0] = lengths;
+    if (lengths.has(0)) {
+      this.report(
+        'structure',
+        path,
+        `${name} repeats: give an array of at least one item, or leave it out.`,
+      );
+    } else if (lengths.size > 1) {
+      this.report(
+        'structure',
+        path,
+        `${name} and _${name} differ in length: pad the shorter with null.`,
+      );
+    } else {
+      const at = (side: unknown, i: number): unknown =>
+        (side as unknown[] | undefined)?.[i] ?? undefined;
+      for (let i = 0; i < length; i++)
+        this.item(property, at(value, i), at(extras, i), `${path}[${i}]`, root);
+    }
+  }
+
+  private item(
+    { element, type }: Property,
+    value: unknown,
+    extras: unknown,
+    path: string,
+    root: Resource,
+  ): void {
+    if (this.problems.length > MAX_PROBLEMS) return;
+    if (type === 'Resource')
+      this.resource(value, path, element.name === 'contained' ? root : undefined);
+    else if (!isPrimitive(type)) this.element(type, value, path, root);
+    else if (value === undefined) this.element('Element', extras, path, root);
+    else {
+      this.primitive(element, type, value, path);
+      if (extras !== undefined) this.element('Element', extras, path, root, 'has a value');
+    }
+  }
+
+  private element(
+    type: string,
+    node: unknown,
+    path: string,
+    root: Resource,
+    hasValue?: 'has a value',
+  ): void {
+    if (node !== undefined && !isObject(node)) {
+      this.report('structure', path, `This must be an object (${type}), not ${shown(node)}.`);
+    } else if (!node || !Object.keys(node).some((key) => hasValue ?? key !== 'id')) {
+      this.report(
+        'structure',
+        path,
+        'This element is empty (ele-1): give it content, or leave it out.',
+      );
+    } else this.complex(type, node, path, root);
+  }
+
+  private primitive(
+    { name, valueSet }: ElementRow,
+    type: string,
+    value: unknown,
+    path: string,
+  ): void {
+    const primitive = PRIMITIVES[type];
+    if (primitive && !primitive.accepts(value)) {
+      this.report('value', path, `${name} must be ${primitive.form}, not ${shown(value)}.`);
+    } else if (valueSet && !codesOf(valueSet).includes(value as string)) {
+      const codes = codesOf(valueSet);
+      const choices = codes.length <= 20 ? `one of ${codes.join(', ')}` : `a code of ${valueSet}`;
+      this.report('code-invalid', path, `${name} must be ${choices}, not ${shown(value)}.`);
+    }
+  }
+
+  private report(type: IssueType, expression: string, message: string): void {
+    if (this.problems.length <= MAX_PROBLEMS) this.problems.push({ type, expression, message });
+  }
+}
+
+function shown(value: unknown): string {
+  return isObject(value) ? stringifyJson(value).slice(0, 200) : quote(value);
+}
