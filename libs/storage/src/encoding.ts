@@ -1,0 +1,43 @@
+import { createHash, randomInt } from 'node:crypto';
+import type { IndexValues } from '#documents';
+import type { Collection } from './store.js';
+
+/** A value as both adapters keep it. */
+export interface Encoded {
+  revision: number;
+  /** JSON text, so that no database reinterprets a user's property names or numbers. */
+  json: string;
+  /** The terms of the collection's key fields, each as `field:value`. */
+  keys: string[];
+  /** The other index values. */
+  facets: IndexValues;
+}
+
+export function encode<Value>(collection: Collection<Value>, value: Value): Encoded {
+  const { terms = {}, spans, order } = collection.index?.(value) ?? {};
+  const keys = new Set<string>();
+  const plain: Record<string, string[]> = {};
+  for (const [field, values] of Object.entries(terms)) {
+    if (isKey(collection, field)) for (const term of values) keys.add(keyTerm(field, term));
+    else if (values.length > 0) plain[field] = values;
+  }
+  return {
+    revision: randomInt(2 ** 47),
+    json: JSON.stringify(value),
+    keys: [...keys],
+    facets: { terms: plain, ...(spans && { spans }), ...(order && { order }) },
+  };
+}
+
+export function isKey(collection: Collection, field: string): boolean {
+  return collection.keys?.includes(field) ?? false;
+}
+
+export function keyTerm(field: string, value: string): string {
+  return `${field}:${value}`;
+}
+
+/** An id for a row that stands for users' text: short, evenly spread, and not itself that text. */
+export function digestId(...parts: (string | undefined)[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+}

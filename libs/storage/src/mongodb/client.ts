@@ -1,0 +1,39 @@
+import { MongoClient, MongoError, MongoInvalidArgumentError, MongoServerError } from 'mongodb';
+import { StartupError, Unavailable } from '#documents';
+import { WriteConflict } from '../store.js';
+
+export const APP_NAME = 'cartulary';
+
+/** A client, not yet connected. The URI may set TLS and credentials, but not durability. */
+export function createClient(uri: string): MongoClient {
+  try {
+    return new MongoClient(uri, {
+      appName: APP_NAME,
+      writeConcern: { w: 'majority', journal: true },
+      readConcern: { level: 'majority' },
+      readPreference: 'primary',
+      serverSelectionTimeoutMS: 3000,
+      socketTimeoutMS: 20_000,
+    });
+  } catch (error) {
+    throw new StartupError(`CARTULARY_MONGODB_URI is not usable: ${(error as Error).message}`);
+  }
+}
+
+const DUPLICATE_KEY = 11000;
+
+/** BadValue, FailedToParse, TypeMismatch, Overflow and BSONObjectTooLarge: trying again is futile. */
+const FAULTS_OF_THE_REQUEST = new Set([2, 9, 14, 15, 10334]);
+
+/**
+ * Puts a driver's error in the port's terms. In doubt it is an outage: a message that waits can
+ * still be processed, whereas one wrongly set aside needs an operator.
+ */
+export function translate(error: unknown): never {
+  if (!(error instanceof MongoError) || error instanceof MongoInvalidArgumentError) throw error;
+  if (error instanceof MongoServerError) {
+    if (error.code === DUPLICATE_KEY) throw new WriteConflict();
+    if (FAULTS_OF_THE_REQUEST.has(Number(error.code))) throw error;
+  }
+  throw new Unavailable('database', error);
+}

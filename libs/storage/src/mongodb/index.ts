@@ -1,0 +1,3 @@
+export { createClient } from './client.js';
+export { GridFsBlobs } from './gridfs-blobs.js';
+export { MongoStore } from './mongo-store.js';

@@ -1,0 +1,113 @@
+import type { Collection as MongoCollection, Db } from 'mongodb';
+import { StartupError, type Filter } from '#documents';
+import { Batcher, bisecting } from '../batcher.js';
+import { ABOUT, checkFormat } from '../format.js';
+import { Store, type Collection, type Query, type Row, type Write } from '../store.js';
+import { translate } from './client.js';
+import { commitWrites } from './commit.js';
+import { ROW_FIELDS, toRow, type StoredRow } from './documents.js';
+import { ordering, selector, sortKey } from './query.js';
+
+/** After this long the server gives a query up, and it counts as an outage. */
+const maxTimeMS = 15_000;
+
+const READ = { projection: ROW_FIELDS, promoteBuffers: true, maxTimeMS };
+
+/** One database of a replica set or sharded cluster. Closing it leaves the client open. */
+export class MongoStore extends Store {
+  /** A conflict aborts a whole group, which is then split. It is rare, since writers read first. */
+  private readonly commits = new Batcher<readonly Write[]>(
+    bisecting((group) => commitWrites(this.database, group.flat()).catch(translate)),
+    64,
+  );
+  private readonly lookups = new Map<string, Batcher<string, StoredRow | undefined>>();
+
+  private constructor(private readonly database: Db) {
+    super();
+  }
+
+  static async open(database: Db, collections: readonly Collection[]): Promise<MongoStore> {
+    const store = new MongoStore(database);
+    // Left to itself, a client whose first connection has failed never tries again.
+    await database.client.connect().catch(translate);
+    const hello = await database.command({ hello: 1 }).catch(translate);
+    if (!hello.setName && hello.msg !== 'isdbgrid') {
+      throw new StartupError(
+        'CARTULARY_MONGODB_URI must name a replica set or a sharded cluster: ' +
+          'a lone mongod has no transactions. A replica set of one member will do.',
+      );
+    }
+    await store.prepare(ABOUT).catch(translate);
+    await checkFormat(store, `The database ${database.databaseName}`);
+    await Promise.all(collections.map((collection) => store.prepare(collection))).catch(translate);
+    return store;
+  }
+
+  /** Lookups that queue up in one collection share a round trip. */
+  async get<Value>(collection: Collection<Value>, id: string): Promise<Row<Value> | undefined> {
+    let lookups = this.lookups.get(collection.name);
+    if (!lookups) {
+      lookups = new Batcher((ids) => this.lookUp(collection, ids).catch(translate));
+      this.lookups.set(collection.name, lookups);
+    }
+    const stored = await lookups.add(id);
+    return stored && toRow<Value>(stored);
+  }
+
+  async find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
+    const { limit } = query;
+    const found = await this.rows(collection)
+      .find(selector(collection, query), {
+        ...READ,
+        sort: ordering(query.sort),
+        limit,
+        batchSize: limit,
+      })
+      .toArray()
+      .catch(translate);
+    return found.map(toRow<Value>);
+  }
+
+  count(collection: Collection, filter?: Filter): Promise<number> {
+    return this.rows(collection)
+      .countDocuments(selector(collection, { filter }), { maxTimeMS })
+      .catch(translate);
+  }
+
+  commit(writes: readonly Write[]): Promise<void> {
+    return this.commits.add(writes);
+  }
+
+  async ping(): Promise<void> {
+    await this.rows(ABOUT).findOne({ _id: 'store' }).catch(translate);
+  }
+
+  close(): Promise<void> {
+    return this.commits.idle();
+  }
+
+  /** Collections are made ahead of use, since a transaction cannot always make one. */
+  private async prepare(collection: Collection): Promise<void> {
+    const { keys = [], orders = [] } = collection;
+    const indexed = [...(keys.length > 0 ? ['keys'] : []), ...orders.map(sortKey)];
+    await this.rows(collection).createIndexes([
+      { key: { _id: 1 } },
+      ...indexed.map((field) => ({ key: { [field]: 1, _id: 1 } })),
+    ]);
+  }
+
+  private async lookUp(
+    collection: Collection,
+    ids: string[],
+  ): Promise<PromiseFulfilledResult<StoredRow | undefined>[]> {
+    const found = await this.rows(collection)
+      .find({ _id: { $in: ids } }, { ...READ, batchSize: ids.length + 1 })
+      .toArray();
+    const byId = new Map(found.map((row) => [row._id, row]));
+    return ids.map((id) => ({ status: 'fulfilled', value: byId.get(id) }));
+  }
+
+  private rows({ name }: Collection): MongoCollection<StoredRow> {
+    return this.database.collection(name);
+  }
+}

@@ -1,0 +1,70 @@
+import { Refusal, type Sort } from '#documents';
+import type { Collection, Cursor, Query, Row, Store } from './store.js';
+
+export interface Page<Value> {
+  rows: Row<Value>[];
+  /** Opaque, and safe in a URL. Absent on the last page. */
+  next?: string;
+}
+
+/** A sort made total by ending it with the id, in the direction of the last key. */
+export function totalOrder(sort: readonly Sort[] = []): Sort[] {
+  const byId = sort.findIndex(({ field }) => field === 'id');
+  if (byId >= 0) return sort.slice(0, byId + 1);
+  return [...sort, { field: 'id', descending: sort.at(-1)?.descending }];
+}
+
+/** One page of a query, continuing from an earlier page's `next`. */
+export async function findPage<Value>(
+  store: Store,
+  collection: Collection<Value>,
+  query: Omit<Query, 'after'>,
+  token?: string,
+): Promise<Page<Value>> {
+  const after = token === undefined ? undefined : decodeCursor(token, query.sort);
+  const found = await store.find(collection, { ...query, after, limit: query.limit + 1 });
+  const rows = found.slice(0, query.limit);
+  const last = found.length > rows.length ? rows.at(-1) : undefined;
+  const cursor = last && cursorOf(collection, last, query.sort);
+  return { rows, next: cursor && Buffer.from(JSON.stringify(cursor)).toString('base64url') };
+}
+
+/** Every row that a query matches, `limit` at a time. Rows may be changed or deleted on the way. */
+export async function* scan<Value>(
+  store: Store,
+  collection: Collection<Value>,
+  query: Query,
+): AsyncGenerator<Row<Value>[]> {
+  for (let after = query.after; ;) {
+    const rows = await store.find(collection, { ...query, after });
+    const last = rows.at(-1);
+    if (!last) return;
+    yield rows;
+    if (rows.length < query.limit) return;
+    after = cursorOf(collection, last, query.sort);
+  }
+}
+
+function cursorOf<Value>(
+  collection: Collection<Value>,
+  row: Row<Value>,
+  sort?: readonly Sort[],
+): Cursor {
+  const keys: Record<string, string> = { ...collection.index?.(row.value).order, id: row.id };
+  return totalOrder(sort).map(({ field }) => keys[field] ?? '');
+}
+
+function decodeCursor(token: string, sort?: readonly Sort[]): Cursor {
+  try {
+    const keys: unknown = JSON.parse(Buffer.from(token, 'base64url').toString());
+    const fits = Array.isArray(keys) && keys.length === totalOrder(sort).length;
+    if (fits && keys.every((key) => typeof key === 'string')) return keys;
+  } catch {
+    // Not JSON, and so refused below like any other token that we did not make.
+  }
+  throw Refusal.of(
+    'invalid',
+    'value',
+    'The cursor is not from this search: follow the next link as given.',
+  );
+}

@@ -1,0 +1,144 @@
+import type { Bounds, Filter, Sort } from '#documents';
+import { isKey, keyTerm } from '../encoding.js';
+import { totalOrder } from '../paging.js';
+import type { Collection, Cursor, Query } from '../store.js';
+
+/** Only names from our own code enter the text. Users' values are always parameters. */
+export interface Sql {
+  text: string;
+  parameters: (string | number)[];
+}
+
+export function schema({ name, keys = [], orders = [] }: Collection): string {
+  return [
+    // The bytes come last, so that reading the other columns never walks their pages.
+    `CREATE TABLE IF NOT EXISTS "${name}" (id TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL,
+       facets BLOB NOT NULL, keys TEXT NOT NULL, value TEXT NOT NULL, bytes BLOB) STRICT`,
+    keys.length > 0 &&
+      `CREATE TABLE IF NOT EXISTS "${name}_keys" (key TEXT NOT NULL, id TEXT NOT NULL,
+         PRIMARY KEY (key, id)) STRICT, WITHOUT ROWID`,
+    ...orders.map(
+      (field) =>
+        `CREATE INDEX IF NOT EXISTS "${name}_by_${field}" ON "${name}" (${sortKey(field)}, id)`,
+    ),
+  ]
+    .filter(Boolean)
+    .join(';');
+}
+
+export function select(collection: Collection, { filter, sort, after, limit }: Query): Sql {
+  const order = totalOrder(sort);
+  const conditions = [filter && condition(collection, filter), after && beyond(order, after)];
+  const { text, parameters } = join(
+    conditions.filter((part) => part !== undefined),
+    'AND',
+  );
+  const by = order.map(
+    ({ field, descending }) => `${sortKey(field)} ${descending ? 'DESC' : 'ASC'}`,
+  );
+  // With a bare parameter as its limit, SQLite plans the statement again each time that it runs.
+  return {
+    text: `SELECT id, revision, value, bytes FROM "${collection.name}" AS row
+           WHERE ${text} ORDER BY ${by.join(', ')} LIMIT ? + 0`,
+    parameters: [...parameters, limit],
+  };
+}
+
+export function count(collection: Collection, filter?: Filter): Sql {
+  const { text, parameters } = join(filter ? [condition(collection, filter)] : [], 'AND');
+  return {
+    text: `SELECT count(*) AS total FROM "${collection.name}" AS row WHERE ${text}`,
+    parameters,
+  };
+}
+
+/** A list travels as one JSON parameter, so the statement is the same for lists of any length. */
+const LIST = '(SELECT value FROM json_each(?))';
+
+/**
+ * The condition that `leads` lists its rows from the keys. Any other is asked of each of those rows,
+ * since SQLite would otherwise list all of its rows too.
+ */
+function condition(collection: Collection, filter: Filter, leads = true): Sql {
+  switch (filter.kind) {
+    case 'all': {
+      const leader = leads && filter.of.find((part) => isIndexed(collection, part));
+      return join(
+        filter.of.map((part) => condition(collection, part, part === leader)),
+        'AND',
+      );
+    }
+    case 'any':
+      return join(
+        filter.of.map((part) => condition(collection, part, leads)),
+        'OR',
+      );
+    case 'not': {
+      const { text, parameters } = condition(collection, filter.of, false);
+      return { text: `NOT (${text})`, parameters };
+    }
+    case 'id':
+      return { text: `row.id IN ${LIST}`, parameters: [JSON.stringify(filter.values)] };
+    case 'term': {
+      const { field, values } = filter;
+      if (!isKey(collection, field)) {
+        return someItem(`terms."${field}"`, {
+          text: `item.value IN ${LIST}`,
+          parameters: [JSON.stringify(values)],
+        });
+      }
+      const keys = `SELECT id FROM "${collection.name}_keys" WHERE key IN ${LIST}`;
+      return {
+        text: leads ? `row.id IN (${keys})` : `EXISTS (${keys} AND id = row.id)`,
+        parameters: [JSON.stringify(values.map((value) => keyTerm(field, value)))],
+      };
+    }
+    case 'span': {
+      const bounds = [...within('start', filter.start), ...within('end', filter.end)];
+      return someItem(`spans."${filter.field}"`, join(bounds, 'AND'));
+    }
+  }
+}
+
+function isIndexed(collection: Collection, filter: Filter): boolean {
+  if (filter.kind === 'all') return filter.of.some((part) => isIndexed(collection, part));
+  if (filter.kind === 'any') return filter.of.every((part) => isIndexed(collection, part));
+  return filter.kind === 'id' || (filter.kind === 'term' && isKey(collection, filter.field));
+}
+
+function someItem(path: string, { text, parameters }: Sql): Sql {
+  return {
+    text: `EXISTS (SELECT 1 FROM json_each(row.facets, '$.${path}') AS item WHERE ${text})`,
+    parameters,
+  };
+}
+
+function within(edge: 'start' | 'end', { min, max }: Bounds = {}): Sql[] {
+  const compare = (operator: string, bound?: number): Sql[] =>
+    bound === undefined
+      ? []
+      : [{ text: `item.value ->> '${edge}' ${operator} ?`, parameters: [bound] }];
+  return [...compare('>=', min), ...compare('<=', max)];
+}
+
+/** Rows that tie with the cursor on the first keys, and lie beyond it on the next. */
+function beyond(order: Sort[], cursor: Cursor): Sql {
+  const alternatives = order.map(({ field, descending }, i): Sql => {
+    const ties = order.slice(0, i).map((earlier) => `${sortKey(earlier.field)} = ?`);
+    const step = `${sortKey(field)} ${descending ? '<' : '>'} ?`;
+    return { text: [...ties, step].join(' AND '), parameters: cursor.slice(0, i + 1) };
+  });
+  return join(alternatives, 'OR');
+}
+
+function sortKey(field: string): string {
+  return field === 'id' ? 'id' : `(facets ->> '$.order."${field}"')`;
+}
+
+function join(parts: Sql[], operator: 'AND' | 'OR'): Sql {
+  if (parts.length === 0) return { text: operator === 'AND' ? 'TRUE' : 'FALSE', parameters: [] };
+  return {
+    text: parts.map(({ text }) => `(${text})`).join(` ${operator} `),
+    parameters: parts.flatMap(({ parameters }) => parameters),
+  };
+}
