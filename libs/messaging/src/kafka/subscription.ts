@@ -1,0 +1,132 @@
+import { once, setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Consumer, EachBatchPayload, Kafka, KafkaMessage } from 'kafkajs';
+import type { BatchHandler, Log, Message } from '../bus.js';
+
+export interface SubscriptionOptions {
+  /** The topic as the port names it, and as Kafka does. */
+  topic: string;
+  kafkaTopic: string;
+  groupId: string;
+  /** A durable group starts at the beginning and commits its offsets. Any other starts at the end. */
+  durable: boolean;
+  handler: BatchHandler;
+}
+
+const HEARTBEAT_MS = 1000;
+const RESTART_MS = 500;
+
+/** A consumer that is replaced whenever it crashes, which kafkajs does only for some errors. */
+export class Subscription {
+  /** Resolves at the first fetch. By then the consumer has its partitions and its offsets. */
+  readonly started: Promise<void>;
+  running = false;
+  private readonly stopping = new AbortController();
+  private readonly supervising: Promise<void>;
+
+  constructor(
+    private readonly kafka: Kafka,
+    private readonly options: SubscriptionOptions,
+    private readonly log: Log,
+  ) {
+    // Each batch in hand listens for the stop.
+    setMaxListeners(0, this.stopping.signal);
+    let onStart = (): void => undefined;
+    this.started = new Promise((resolve) => (onStart = resolve));
+    this.supervising = this.supervise(onStart);
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.supervising;
+  }
+
+  private async supervise(onStart: () => void): Promise<void> {
+    const { signal } = this.stopping;
+    const stopped = once(signal, 'abort');
+    while (!signal.aborted) {
+      const consumer = this.createConsumer();
+      consumer.on(consumer.events.FETCH, () => {
+        this.running = true;
+        onStart();
+      });
+      try {
+        await Promise.race([this.run(consumer), stopped]);
+      } catch (err) {
+        // One line for an outage, however many restarts it takes.
+        this.log[this.running ? 'warn' : 'debug'](
+          { err, topic: this.options.topic },
+          'Restarting a consumer',
+        );
+        this.running = false;
+        await sleep(RESTART_MS);
+      }
+      await consumer.disconnect().catch(() => undefined);
+    }
+  }
+
+  private createConsumer(): Consumer {
+    return this.kafka.consumer({
+      groupId: this.options.groupId,
+      allowAutoTopicCreation: false,
+      // A killed member keeps its partitions this long. A broker's default minimum is 6 s.
+      sessionTimeout: 10_000,
+      rebalanceTimeout: 30_000,
+      heartbeatInterval: HEARTBEAT_MS,
+      // A fetch returns as soon as there is a message. This bounds how long stopping takes.
+      maxWaitTimeInMs: 1000,
+      retry: { retries: 3, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
+    });
+  }
+
+  /** Never resolves, and rejects when the consumer crashes. */
+  private async run(consumer: Consumer): Promise<void> {
+    const { kafkaTopic, durable } = this.options;
+    const crash = new Promise<Error>((resolve) => {
+      consumer.on(consumer.events.CRASH, ({ payload }) => resolve(payload.error));
+    });
+    await consumer.connect();
+    await consumer.subscribe({ topic: kafkaTopic, fromBeginning: durable });
+    this.stopping.signal.throwIfAborted();
+    await consumer.run({
+      autoCommit: durable,
+      // All partitions at once, so that their commits to the store are grouped.
+      partitionsConsumedConcurrently: 64,
+      eachBatch: (payload) => this.handle(payload),
+    });
+    throw await crash;
+  }
+
+  /** Keeps the membership alive while the handler works, and stops the handler if it is lost. */
+  private async handle(payload: EachBatchPayload): Promise<void> {
+    const batch = new AbortController();
+    setMaxListeners(0, batch.signal);
+    const stop = (): void => batch.abort(this.stopping.signal.reason);
+    const pulse = setInterval(() => {
+      payload.heartbeat().catch((error: unknown) => batch.abort(error));
+    }, HEARTBEAT_MS);
+    this.stopping.signal.addEventListener('abort', stop);
+    try {
+      this.stopping.signal.throwIfAborted();
+      const messages = payload.batch.messages.map((item) => toMessage(this.options.topic, item));
+      await this.options.handler(messages, batch.signal);
+    } catch (error) {
+      // kafkajs rejoins the group only if it is given its own error back.
+      throw batch.signal.aborted ? batch.signal.reason : error;
+    } finally {
+      clearInterval(pulse);
+      this.stopping.signal.removeEventListener('abort', stop);
+    }
+  }
+}
+
+function toMessage(topic: string, { key, value, headers = {} }: KafkaMessage): Message {
+  return {
+    topic,
+    key: key?.toString() ?? '',
+    value: value?.toString() ?? '',
+    headers: Object.fromEntries(
+      Object.entries(headers).map(([name, text]) => [name, String(text)]),
+    ),
+  };
+}

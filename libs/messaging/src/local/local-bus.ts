@@ -1,0 +1,171 @@
+import { EventEmitter, once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { scan, transact, type Collection, type Store } from '#storage';
+import { Bus, DEAD_LETTERS, type BatchHandler, type Log, type Message } from '../bus.js';
+import { Periodic } from '../periodic.js';
+
+/** For each topic, the id of the last message that each group has handled. */
+const POSITIONS: Collection<Record<string, string>> = { name: 'positions' };
+
+const BATCH = 200;
+/** How long a message outlives its consumption. */
+const KEEP_MS = 10 * 60_000;
+/** Positions are saved lazily: a crash repeats a moment's messages, which consumers allow for. */
+const SAVE_MS = 1000;
+
+/** The bus of a standalone server: a collection for each topic, in a store of its own. */
+export class LocalBus extends Bus {
+  private readonly appended = new EventEmitter().setMaxListeners(0);
+  private readonly stopping = new AbortController();
+  private readonly followers: Promise<void>[] = [];
+  private readonly positions = new Map<string, Record<string, string>>();
+  private readonly moved = new Set<string>();
+  private readonly chores: Periodic[];
+  private sequence = 0;
+
+  private constructor(
+    private readonly store: Store,
+    private readonly log: Log,
+  ) {
+    super();
+    this.chores = [
+      new Periodic('Saving positions in the log', SAVE_MS, log, () => this.savePositions()),
+      new Periodic('Trimming the log', 60_000, log, () => this.trim(Date.now() - KEEP_MS)),
+    ];
+  }
+
+  /** The collections that the bus's store must have. */
+  static collections(topics: readonly string[]): Collection[] {
+    return [POSITIONS, ...topics.map(logOf)];
+  }
+
+  static async open(store: Store, topics: readonly string[], log: Log): Promise<LocalBus> {
+    const bus = new LocalBus(store, log);
+    for (const topic of topics) {
+      const positions = (await store.get(POSITIONS, topic))?.value ?? {};
+      const last = await store.find(logOf(topic), {
+        sort: [{ field: 'id', descending: true }],
+        limit: 1,
+      });
+      // Ids must go on rising even if the clock has been set back.
+      const used = [...Object.values(positions), ...last.map(({ id }) => id)].map(Number);
+      bus.sequence = Math.max(bus.sequence, ...used);
+      bus.positions.set(topic, positions);
+    }
+    for (const chore of bus.chores) chore.start();
+    return bus;
+  }
+
+  /** The store commits in the order asked, so no message appears behind a follower's position. */
+  async publish(messages: readonly Message[]): Promise<void> {
+    await this.store.commit(
+      messages.map((value) => ({
+        kind: 'insert',
+        collection: logOf(value.topic),
+        id: this.nextId(),
+        value,
+      })),
+    );
+    for (const message of messages) this.appended.emit(message.topic, message);
+  }
+
+  async subscribe(topic: string, group: string, handler: BatchHandler): Promise<void> {
+    // A group is on record from the start, so that nothing is trimmed before it has seen it.
+    this.move(topic, group, this.positionOf(topic, group));
+    await this.savePositions();
+    this.followers.push(this.follow(topic, group, handler));
+  }
+
+  listen(topic: string, listener: (message: Message) => void): Promise<void> {
+    this.appended.on(topic, listener);
+    return Promise.resolve();
+  }
+
+  assertAvailable(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  ping(): Promise<void> {
+    return this.store.ping();
+  }
+
+  async unsubscribeAll(): Promise<void> {
+    this.stopping.abort();
+    await Promise.all(this.followers);
+  }
+
+  async close(): Promise<void> {
+    await this.unsubscribeAll();
+    await Promise.all(this.chores.map((chore) => chore.stop()));
+    await this.savePositions().finally(() => this.store.close());
+  }
+
+  /** Deletes the messages from before `time` that every group has handled. Dead letters stay. */
+  async trim(time: number): Promise<void> {
+    for (const [topic, positions] of this.positions) {
+      if (topic === DEAD_LETTERS) continue;
+      const last = Math.min(time * 1000, ...Object.values(positions).map(Number));
+      const collection = logOf(topic);
+      for await (const rows of scan(this.store, collection, { limit: BATCH })) {
+        const spent = rows.filter(({ id }) => Number(id) <= last);
+        if (spent.length === 0) break;
+        await this.store.commit(spent.map(({ id }) => ({ kind: 'delete', collection, id })));
+      }
+    }
+  }
+
+  private async follow(topic: string, group: string, handler: BatchHandler): Promise<void> {
+    const { signal } = this.stopping;
+    let appends = 0;
+    this.appended.on(topic, () => appends++);
+    while (!signal.aborted) {
+      try {
+        const seen = appends;
+        const after = [this.positionOf(topic, group)];
+        const rows = await this.store.find(logOf(topic), { after, limit: BATCH });
+        const last = rows.at(-1);
+        if (last) {
+          await handler(
+            rows.map(({ value }) => value),
+            signal,
+          );
+          this.move(topic, group, last.id);
+        } else if (appends === seen) await once(this.appended, topic, { signal });
+      } catch (err) {
+        if ((err as Error).name === 'AbortError') continue;
+        this.log.warn({ err, topic }, 'A batch failed, and will be tried again');
+        await sleep(500);
+      }
+    }
+  }
+
+  private positionOf(topic: string, group: string): string {
+    return this.positions.get(topic)?.[group] ?? '';
+  }
+
+  private move(topic: string, group: string, id: string): void {
+    this.positions.set(topic, { ...this.positions.get(topic), [group]: id });
+    this.moved.add(topic);
+  }
+
+  private async savePositions(): Promise<void> {
+    const topics = [...this.moved];
+    this.moved.clear();
+    await transact(this.store, async (transaction) => {
+      for (const topic of topics) {
+        const saved = await transaction.get(POSITIONS, topic);
+        transaction.put(POSITIONS, topic, { ...saved, ...this.positions.get(topic) });
+      }
+    });
+  }
+
+  /** The time in microseconds, more or less, padded so that it sorts as text. */
+  private nextId(): string {
+    this.sequence = Math.max(this.sequence + 1, Date.now() * 1000);
+    return String(this.sequence).padStart(17, '0');
+  }
+}
+
+function logOf(topic: string): Collection<Message> {
+  return { name: topic };
+}

@@ -1,0 +1,34 @@
+import { Unavailable } from '#documents';
+import type { Log } from './bus.js';
+
+/** Runs a chore now and then again after each pause, never twice at once, until stopped. */
+export class Periodic {
+  private timer?: NodeJS.Timeout;
+  private running?: Promise<void>;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    private readonly name: string,
+    private readonly pauseMs: number,
+    private readonly log: Log,
+    private readonly chore: (signal: AbortSignal) => Promise<void>,
+  ) {}
+
+  start(): void {
+    const { signal } = this.stopping;
+    this.running = this.chore(signal)
+      .catch((err: unknown) => {
+        // An outage is reported by readiness, and would only repeat itself here.
+        this.log[err instanceof Unavailable ? 'debug' : 'error']({ err }, `${this.name} failed`);
+      })
+      .then(() => {
+        if (!signal.aborted) this.timer = setTimeout(() => this.start(), this.pauseMs).unref();
+      });
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    clearTimeout(this.timer);
+    await this.running;
+  }
+}
