@@ -1,0 +1,36 @@
+import { MIMEType } from 'node:util';
+import type { FastifyRequest } from 'fastify';
+
+export type Request = FastifyRequest;
+
+export function header(request: Request, name: string): string | undefined {
+  const value = request.headers[name];
+  return Array.isArray(value) ? value.join(', ') : value;
+}
+
+/** The query as it was sent, without its question mark. */
+export function rawQuery({ url }: Request): string {
+  return url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
+}
+
+/** Unlike Fastify's parsed query, this keeps the order of parameters and their repeats. */
+export function queryOf(request: Request): URLSearchParams {
+  return new URLSearchParams(rawQuery(request));
+}
+
+export function contentType(request: Request): MIMEType | undefined {
+  try {
+    return new MIMEType(header(request, 'content-type') ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+/** The value of one preference in `Prefer` (RFC 7240). It is empty for one that takes no value. */
+export function preference(request: Request, name: string): string | undefined {
+  for (const item of header(request, 'prefer')?.split(/[,;]/) ?? []) {
+    const [key = '', value = ''] = item.split('=').map((part) => part.trim().replaceAll('"', ''));
+    if (key.toLowerCase() === name) return value;
+  }
+  return undefined;
+}

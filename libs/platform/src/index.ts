@@ -1,0 +1,10 @@
+export * from './clock.js';
+export * from './http/body.js';
+export { statusOf } from './http/errors.js';
+export * from './http/fhir.js';
+export * from './http/request.js';
+export * from './observe/logger.js';
+export * from './observe/metrics.js';
+export * from './runtime/server.js';
+export * from './settings/load.js';
+export * from './settings/settings.js';

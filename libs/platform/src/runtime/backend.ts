@@ -1,0 +1,101 @@
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { StartupError, TOPICS, Unavailable } from '#documents';
+import { DEAD_LETTERS, loadKafka, LocalBus, type Bus, type KafkaOptions } from '#messaging';
+import { loadMongodb, loadSqlite, type Blobs, type Collection, type Store } from '#storage';
+import type { Logger } from '../observe/logger.js';
+import type { Settings } from '../settings/settings.js';
+
+/** The adapters of one way to run. Nothing else knows which of the two it is. */
+export interface Backend {
+  openBus(): Promise<Bus>;
+  openStore(service: string, collections: readonly Collection[]): Promise<Store>;
+  blobs(service: string): Blobs;
+  /** Call it last, once the bus and the stores are closed. */
+  close(): Promise<void>;
+}
+
+const TOPIC_NAMES = [...Object.values(TOPICS).map(({ name }) => name), DEAD_LETTERS];
+
+export function openBackend(settings: Settings, log: Logger): Promise<Backend> {
+  const { mongodbUri } = settings;
+  return mongodbUri
+    ? cluster(mongodbUri, settings, log)
+    : standalone(resolve(settings.dataDir), log);
+}
+
+async function standalone(folder: string, log: Logger): Promise<Backend> {
+  const { FileBlobs, lockFolder, SqliteStore } = await loadSqlite();
+  const unlock = lockFolder(folder);
+  const openStore: Backend['openStore'] = (name, collections) =>
+    SqliteStore.open(join(folder, `${name}.sqlite`), collections);
+  return {
+    openStore,
+    openBus: async () =>
+      LocalBus.open(await openStore('bus', LocalBus.collections(TOPIC_NAMES)), TOPIC_NAMES, log),
+    blobs: (service) => new FileBlobs(join(folder, `${service}-blobs`)),
+    close: () => Promise.resolve().then(unlock),
+  };
+}
+
+async function cluster(uri: string, settings: Settings, log: Logger): Promise<Backend> {
+  const [{ createClient, GridFsBlobs, MongoStore }, { KafkaBus }] = await Promise.all([
+    loadMongodb(),
+    loadKafka(),
+  ]);
+  const kafka = kafkaOptions(settings);
+  const client = createClient(uri);
+  const database = (service: string): ReturnType<typeof client.db> =>
+    client.db(`${settings.namespace}_${service}`);
+  return {
+    openBus: () => onceAvailable(() => KafkaBus.open(kafka, TOPIC_NAMES, log), log),
+    openStore: (service, collections) =>
+      onceAvailable(() => MongoStore.open(database(service), collections), log),
+    blobs: (service) => new GridFsBlobs(database(service)),
+    close: () => client.close(),
+  };
+}
+
+/** Services and servers may start in any order. */
+async function onceAvailable<Result>(open: () => Promise<Result>, log: Logger): Promise<Result> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await open();
+    } catch (err) {
+      if (!(err instanceof Unavailable)) throw err;
+      log.warn({ err }, `Waiting for the ${err.dependency}`);
+      await sleep(Math.min(250 * 2 ** attempt, 3000));
+    }
+  }
+}
+
+function kafkaOptions(settings: Settings): KafkaOptions {
+  const {
+    kafkaSaslMechanism: mechanism,
+    kafkaSaslUsername: username,
+    kafkaSaslPassword: password,
+  } = settings;
+  const tls = {
+    ca: readPem('CARTULARY_KAFKA_TLS_CA', settings.kafkaTlsCa),
+    cert: readPem('CARTULARY_KAFKA_TLS_CERT', settings.kafkaTlsCert),
+    key: readPem('CARTULARY_KAFKA_TLS_KEY', settings.kafkaTlsKey),
+  };
+  return {
+    brokers: settings.kafkaBrokers ?? [],
+    namespace: settings.namespace,
+    partitions: settings.kafkaPartitions,
+    tls: settings.kafkaTls || tls.ca || tls.cert ? tls : undefined,
+    sasl: username && password ? { mechanism, username, password } : undefined,
+  };
+}
+
+function readPem(variable: string, path: string | undefined): Buffer | undefined {
+  try {
+    return path === undefined ? undefined : readFileSync(path);
+  } catch (error) {
+    throw new StartupError(
+      `${variable} must be a PEM file that can be read: ${(error as Error).message}`,
+    );
+  }
+}

@@ -1,0 +1,64 @@
+import 'reflect-metadata';
+import { expect, it } from 'vitest';
+import { loadSettings, unknownVariables } from './load.js';
+
+const load = (variables, flags) =>
+  loadSettings(
+    Object.fromEntries(
+      Object.entries(variables).map(([name, value]) => [`CARTULARY_${name}`, value]),
+    ),
+    flags,
+  );
+
+it('listens on loopback by default, and retries for three days', () => {
+  const settings = load({ PORT: '' });
+  expect(settings).toMatchObject({
+    baseUrl: 'http://127.0.0.1:8080',
+    dataDir: './data',
+    maxRequestSize: 128 * 2 ** 20,
+    submitTimeout: 30_000,
+  });
+  expect(settings.retrySchedule.reduce((a, b) => a + b)).toBe(3 * 86_400_000);
+});
+
+it('prefers a flag to a variable, and reads units', () => {
+  const settings = load(
+    { PORT: '1', HOST: '::1', RETRY_SCHEDULE: '200ms, 1.5s,5m' },
+    { port: '2' },
+  );
+  expect(settings).toMatchObject({
+    baseUrl: 'http://[::1]:2',
+    retrySchedule: [200, 1500, 300_000],
+  });
+  expect(load({ BASE_URL: 'https://a.example/x/' }).fhirBase).toBe('https://a.example/x/fhir');
+});
+
+it.each([
+  [{ PORT: '65536' }, 'CARTULARY_PORT'],
+  [{ RETRY_SCHEDULE: '1s,soon' }, 'CARTULARY_RETRY_SCHEDULE'],
+  [{ RETRY_SCHEDULE: '5' }, 'CARTULARY_RETRY_SCHEDULE'],
+  [{ BASE_URL: 'a.example' }, 'CARTULARY_BASE_URL'],
+  [{ NAMESPACE: 'a.b' }, 'CARTULARY_NAMESPACE'],
+  [{ WEBHOOK_ALLOW: '10.0.0.0/33' }, 'CARTULARY_WEBHOOK_ALLOW'],
+  [{ KAFKA_BROKERS: 'kafka:9092' }, 'Set both CARTULARY_MONGODB_URI'],
+  [{ HOST: '0.0.0.0' }, '--no-auth'],
+  [{ AUTH_SECRET: 'x' }, 'CARTULARY_AUTH_SECRET is not supported'],
+])('refuses %j', (variables, message) => {
+  expect(() => load(variables)).toThrow(message);
+});
+
+it('listens elsewhere when told that there is no access control', () => {
+  expect(load({ HOST: '0.0.0.0' }, { noAuth: 'true' }).baseUrl).toBe('http://localhost:8080');
+});
+
+it('never repeats a value that may hold a password', () => {
+  expect(() => load({ MONGODB_URI: 'postgres://user:hush@db' })).toThrow(
+    /^CARTULARY_MONGODB_URI(?!.*hush)/,
+  );
+});
+
+it('notices a misspelt variable', () => {
+  expect(unknownVariables({ CARTULARY_DATADIR: 'x', CARTULARY_PORT: '1', HOME: '/' })).toEqual([
+    'CARTULARY_DATADIR',
+  ]);
+});

@@ -1,0 +1,74 @@
+import { isIPv6 } from 'node:net';
+import { quote, StartupError, violationsOf } from '#documents';
+import { isLoopback } from './formats.js';
+import { SETTING_ROWS, Settings, type SettingRow } from './settings.js';
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+/** To ignore one of these would leave its operator trusting in a protection that is not there. */
+const UNSUPPORTED = /^CARTULARY_(AUTH_\w+|POLICY_DIR)$/;
+
+/** Rules that span several settings. Each gives a message if it is broken. */
+const COMBINATIONS: ((settings: Settings) => string | false)[] = [
+  ({ mongodbUri, kafkaBrokers }) =>
+    !mongodbUri !== !kafkaBrokers &&
+    'Set both CARTULARY_MONGODB_URI and CARTULARY_KAFKA_BROKERS for a cluster, or neither to run standalone.',
+  ({ host, noAuth }) =>
+    !isLoopback(host) &&
+    !noAuth &&
+    `CARTULARY_HOST is ${host}, where anyone who can reach the server could read every document. ` +
+      'Listen on 127.0.0.1, or pass --no-auth if something in front of the server controls access.',
+  ({ kafkaSaslUsername, kafkaSaslPassword }) =>
+    !kafkaSaslUsername !== !kafkaSaslPassword &&
+    'Set both CARTULARY_KAFKA_SASL_USERNAME and CARTULARY_KAFKA_SASL_PASSWORD, or neither.',
+  ({ kafkaTlsCert, kafkaTlsKey }) =>
+    !kafkaTlsCert !== !kafkaTlsKey &&
+    'Set both CARTULARY_KAFKA_TLS_CERT and CARTULARY_KAFKA_TLS_KEY, or neither.',
+];
+
+/** Reads the settings from flags (by property name), then the environment, then the defaults. */
+export function loadSettings(environment: Environment, flags: Environment = {}): Settings {
+  const settings = new Settings();
+  const texts = new Map<SettingRow, string>();
+  const bad = new Set<string>();
+
+  for (const row of SETTING_ROWS) {
+    // An empty variable counts as unset, since that is what Compose files make of unset ones.
+    const text = flags[row.property] ?? (environment[row.variable]?.trim() || row.default);
+    if (text === undefined) continue;
+    const value = row.read ? row.read(text) : text;
+    if (value === undefined) bad.add(row.property);
+    Object.assign(settings, { [row.property]: value });
+    texts.set(row, text);
+  }
+  for (const { path } of violationsOf(Settings, settings)) bad.add(path);
+
+  const messages = [...texts]
+    .filter(([row]) => bad.has(row.property))
+    .map(
+      ([row, text]) =>
+        `${row.variable} (${row.flag}) must be ${row.form}${row.secret ? '' : `, not ${quote(text)}`}.`,
+    );
+  if (messages.length === 0) messages.push(...COMBINATIONS.flatMap((rule) => rule(settings) || []));
+  for (const [name, value] of Object.entries(environment)) {
+    if (value && UNSUPPORTED.test(name))
+      messages.push(`${name} is not supported by this release: unset it.`);
+  }
+  if (messages.length > 0) throw new StartupError(messages.join('\n'));
+
+  settings.baseUrl ||= `http://${addressFor(settings.host)}:${settings.port}`;
+  return settings;
+}
+
+/** Variables that look like settings and are not: most likely typing mistakes. */
+export function unknownVariables(environment: Environment): string[] {
+  const known = new Set(SETTING_ROWS.map(({ variable }) => variable));
+  return Object.keys(environment).filter(
+    (name) => name.startsWith('CARTULARY_') && !known.has(name),
+  );
+}
+
+function addressFor(host: string): string {
+  if (host === '0.0.0.0' || host === '::') return 'localhost';
+  return isIPv6(host) ? `[${host}]` : host;
+}
