@@ -1,0 +1,90 @@
+import { StartupError } from '#documents';
+import {
+  createLogger,
+  startServer,
+  unknownVariables,
+  type Logger,
+  type Server,
+  type Service,
+  type Settings,
+} from '#platform';
+
+/** Loaded on demand, so that a process holds only the services that it runs. */
+const SERVICES = {
+  registry: () => import('#registry'),
+  repository: () => import('#repository'),
+  notification: () => import('#notification'),
+} satisfies Record<string, () => Promise<{ service: Service }>>;
+
+export type ServiceName = keyof typeof SERVICES;
+
+export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
+
+export async function serve(
+  only: ServiceName | undefined,
+  settings: Settings,
+  welcome: boolean,
+): Promise<void> {
+  if (only && !settings.mongodbUri) {
+    throw new StartupError(
+      `The ${only} runs alone only in a cluster: set CARTULARY_MONGODB_URI and CARTULARY_KAFKA_BROKERS, or run "cartulary serve".`,
+    );
+  }
+  const log = createLogger(settings.logLevel);
+  for (const name of unknownVariables(process.env))
+    log.warn({ name }, 'This variable is not a setting, and is ignored');
+
+  const names = only ? [only] : SERVICE_NAMES;
+  const modules = await Promise.all(names.map((name) => SERVICES[name]()));
+  const server = await startServer(
+    modules.map(({ service }) => service),
+    settings,
+    log,
+  );
+  closeOnSignal(server, settings, log);
+
+  const { host, port, baseUrl, mongodbUri } = settings;
+  log.info(
+    { services: names, mode: mongodbUri ? 'cluster' : 'standalone', host, port, baseUrl },
+    'Listening',
+  );
+  if (welcome && !only) console.error(whereNext(baseUrl));
+}
+
+function closeOnSignal(server: Server, { submitTimeout }: Settings, log: Logger): void {
+  let isClosing = false;
+  const close = (signal: string): void => {
+    // A terminal signals npm and the server both, and npm then passes its own signal on.
+    if (isClosing) return;
+    isClosing = true;
+    log.info({ signal }, 'Shutting down');
+    // All that was acknowledged is durable, so to give up on a stalled client loses nothing.
+    setTimeout(() => {
+      log.error({}, 'The shutdown took too long');
+      process.exit(1);
+    }, submitTimeout + 10_000).unref();
+    void server.close().then(() => {
+      log.info({}, 'Stopped');
+      process.exit(0);
+    });
+  };
+  process.on('SIGINT', close).on('SIGTERM', close);
+
+  // Node would print the error's message, which may quote a patient's data.
+  process.on('uncaughtException', (err) => {
+    log.error({ err }, 'Stopping on an unexpected error');
+    process.exit(1);
+  });
+}
+
+function whereNext(baseUrl: string): string {
+  return `
+Cartulary is serving at ${baseUrl}
+
+  Submit a set   curl ${baseUrl}/fhir -H 'Content-Type: application/fhir+json' --data-binary @examples/discharge-summary.json
+  Find it        curl '${baseUrl}/fhir/DocumentReference?patient.identifier=MRN-1001'
+  Its delivery   curl ${baseUrl}/api/deliveries
+
+The manual starts at README.md. Ctrl+C stops the server.
+`;
+}

@@ -1,0 +1,106 @@
+import {
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { where } from '#documents';
+import { Periodic } from '#messaging';
+import { Clock, Logger } from '#platform';
+import { Store } from '#storage';
+import { Deliveries } from '../deliveries/deliveries.js';
+import { WebhookSender } from '../webhooks/sender.js';
+import { Courier } from './courier.js';
+import { LANES, type Lane } from './lanes.js';
+
+/** Each subscription has its own allowance, so a slow receiver uses up nobody's but its own. */
+const PARALLEL_ATTEMPTS = 32;
+/** Past this, a subscription's lanes wait in the store rather than in memory. */
+const QUEUED_LANES = 500;
+const SWEEP_MS = 1000;
+
+interface Queue {
+  lanes: Set<string>;
+  running: number;
+}
+
+/**
+ * Decides when each lane is attempted. New deliveries and short waits wake it directly. The sweep
+ * finds the rest in the store: long waits, and whatever another instance or a crash has left.
+ */
+@Injectable()
+export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly queues = new Map<string, Queue>();
+  private readonly running = new Set<Promise<void>>();
+  private readonly sweeper: Periodic;
+  private isStopped = false;
+
+  constructor(
+    private readonly store: Store,
+    private readonly courier: Courier,
+    private readonly sender: WebhookSender,
+    private readonly clock: Clock,
+    private readonly log: Logger,
+    deliveries: Deliveries,
+  ) {
+    this.sweeper = new Periodic('The sweep of due deliveries', SWEEP_MS, log, () => this.sweep());
+    deliveries.onLaneReady((lane) => this.wake(lane));
+  }
+
+  onApplicationBootstrap(): void {
+    this.sweeper.start();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    this.isStopped = true;
+    await this.sweeper.stop();
+    await Promise.all(this.running);
+    await this.sender.close();
+  }
+
+  private wake(lane: Lane): void {
+    const wait = lane.due - this.clock.now().getTime();
+    if (wait > 0) {
+      if (wait <= 2 * SWEEP_MS) setTimeout(() => this.wake(lane), wait).unref();
+      return;
+    }
+    const queue = this.queues.get(lane.subscription) ?? { lanes: new Set(), running: 0 };
+    this.queues.set(lane.subscription, queue);
+    if (queue.lanes.size < QUEUED_LANES) queue.lanes.add(lane.id);
+    this.work(lane.subscription, queue);
+  }
+
+  private work(subscription: string, queue: Queue): void {
+    for (const lane of queue.lanes) {
+      if (this.isStopped || queue.running === PARALLEL_ATTEMPTS) return;
+      queue.lanes.delete(lane);
+      queue.running++;
+      const attempt = this.courier
+        .attempt(lane)
+        .catch((err: unknown) =>
+          this.log.warn({ err, subscription }, 'An attempt is left for the sweep'),
+        )
+        .finally(() => {
+          this.running.delete(attempt);
+          queue.running--;
+          this.work(subscription, queue);
+        });
+      this.running.add(attempt);
+    }
+    if (queue.running === 0) this.queues.delete(subscription);
+  }
+
+  /** Subscriptions that have lanes queued here already are passed over, so they crowd out no other. */
+  private async sweep(): Promise<void> {
+    const busy = [...this.queues]
+      .filter(([, { lanes }]) => lanes.size > 0)
+      .map(([subscription]) => subscription);
+    const filter = where.not(where.term('subscription', busy));
+    const now = this.clock.now().getTime();
+    const isDue = ({ value }: { value: Lane }): boolean => value.due <= now;
+    const soonest = (limit: number): Promise<{ value: Lane }[]> =>
+      this.store.find(LANES, { filter, sort: [{ field: 'due' }], limit });
+
+    if (!(await soonest(1)).some(isDue)) return;
+    for (const { value } of (await soonest(QUEUED_LANES)).filter(isDue)) this.wake(value);
+  }
+}

@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { v7 as uuidv7 } from 'uuid';
+import { quote, Refusal } from '#documents';
+import { Clock } from '#platform';
+import { Store } from '#storage';
+import { newSecret } from '../webhooks/signature.js';
+import type { Wanted } from './request.js';
+import { SUBSCRIPTIONS, type Subscription } from './subscription.js';
+
+@Injectable()
+export class Subscriptions {
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+  ) {}
+
+  async create({ events, filters, channel }: Wanted): Promise<Subscription> {
+    const subscription: Subscription = {
+      id: uuidv7(),
+      created: this.clock.now().toISOString(),
+      events,
+      filters,
+      channel: { ...channel, secret: newSecret() },
+      catchingUp: filters.recipient !== undefined,
+    };
+    await this.store.commit([
+      { kind: 'insert', collection: SUBSCRIPTIONS, id: subscription.id, value: subscription },
+    ]);
+    return subscription;
+  }
+
+  async read(id: string): Promise<Subscription> {
+    const row = await this.store.get(SUBSCRIPTIONS, id);
+    if (row) return row.value;
+    throw Refusal.of(
+      'not-found',
+      'not-found',
+      `There is no subscription with the id ${quote(id)}.`,
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import { Controller, Get, Res, UseGuards } from '@nestjs/common';
+import { AcceptsFhirJson, Clock, sendFhir, Settings, type Reply } from '#platform';
+import { capabilityStatement } from './capabilities.js';
+
+@Controller()
+export class MetadataController {
+  private readonly statement: object;
+
+  constructor(
+    private readonly settings: Settings,
+    clock: Clock,
+  ) {
+    this.statement = capabilityStatement(settings.fhirBase, clock.now());
+  }
+
+  /** A signpost for whoever opens the server's address. */
+  @Get()
+  home(): object {
+    const { baseUrl, fhirBase } = this.settings;
+    return {
+      name: 'Cartulary',
+      capabilities: `${fhirBase}/metadata`,
+      documents: `${fhirBase}/DocumentReference`,
+      deliveries: `${baseUrl}/api/deliveries`,
+      health: `${baseUrl}/health/ready`,
+    };
+  }
+
+  @Get('fhir/metadata')
+  @UseGuards(AcceptsFhirJson)
+  capabilities(@Res() reply: Reply): Promise<void> {
+    return sendFhir(reply, { body: this.statement });
+  }
+}

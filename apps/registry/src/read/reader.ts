@@ -1,0 +1,98 @@
+import { Injectable } from '@nestjs/common';
+import { quote, Refusal, type RecordResource, type RecordType } from '#documents';
+import { bundle, etagOf, present, spanOf, type Bundle, type BundleEntry } from '#fhir';
+import { Settings } from '#platform';
+import { Store } from '#storage';
+import { HISTORY, historyId, RECORDS, type Version } from '../records/collections.js';
+
+const HISTORY_PARAMETERS: Readonly<Record<string, (value: string) => boolean>> = {
+  _count: (value) => /^\d+$/.test(value),
+  _since: (value) => spanOf(value.replace(' ', '+')) !== undefined,
+  _cursor: (value) => /^[1-9]\d*$/.test(value),
+  _format: () => true,
+  _pretty: () => true,
+};
+
+const DEFAULT_COUNT = 50;
+
+@Injectable()
+export class Reader {
+  constructor(
+    private readonly store: Store,
+    private readonly settings: Settings,
+  ) {}
+
+  async read(type: RecordType, id: string, versionId?: string): Promise<RecordResource> {
+    const current = await this.current(type, id);
+    const version = versionId === undefined ? current : await this.version(current, versionId);
+    if (version) return present(version.resource, this.settings.fhirBase);
+    throw Refusal.of('not-found', 'not-found', `${type}/${id} has no version ${quote(versionId)}.`);
+  }
+
+  /** Newest first. Versions have no gaps, so a page is a range of their numbers. */
+  async history(type: RecordType, id: string, query: URLSearchParams): Promise<Bundle> {
+    for (const [name, value] of query) {
+      if (Object.hasOwn(HISTORY_PARAMETERS, name) && HISTORY_PARAMETERS[name]?.(value)) continue;
+      const message = `A history takes _count (a number) and _since (a time), not ${quote(`${name}=${value}`)}.`;
+      throw Refusal.of('invalid', 'not-supported', message);
+    }
+    const current = await this.current(type, id);
+    const latest = Number(current.resource.meta?.versionId);
+    const from = Math.min(Number(query.get('_cursor') ?? latest), latest);
+    const length = Math.min(
+      Number(query.get('_count') ?? DEFAULT_COUNT),
+      this.settings.maxCount,
+      from,
+    );
+    const since = spanOf(query.get('_since')?.replace(' ', '+') ?? '')?.start;
+
+    const versions = await Promise.all(
+      Array.from({ length }, (_, i) => this.version(current, String(from - i))),
+    );
+    const page = versions
+      .flatMap((version) => version ?? [])
+      .filter(({ resource }) => {
+        return since === undefined || Date.parse(resource.meta?.lastUpdated ?? '') >= since;
+      });
+
+    const url = (): string =>
+      `${this.settings.fhirBase}/${type}/${id}/_history?${query.toString()}`.replace(/\?$/, '');
+    const link = [{ relation: 'self', url: url() }];
+    if (length > 0 && page.length === length && from > length) {
+      query.set('_cursor', String(from - length));
+      link.push({ relation: 'next', url: url() });
+    }
+    const total = since === undefined ? latest : undefined;
+    return bundle(
+      { type: 'history', total, link },
+      page.map((version) => this.entryFor(version)),
+    );
+  }
+
+  private async current(type: RecordType, id: string): Promise<Version> {
+    const row = await this.store.get(RECORDS[type], id);
+    if (row) return row.value;
+    throw Refusal.of('not-found', 'not-found', `There is no ${type} with the id ${quote(id)}.`);
+  }
+
+  private async version(current: Version, versionId: string): Promise<Version | undefined> {
+    const { resourceType, id, meta } = current.resource;
+    if (versionId === meta?.versionId) return current;
+    return (await this.store.get(HISTORY, historyId(resourceType, id, versionId)))?.value;
+  }
+
+  private entryFor({ resource, method }: Version): BundleEntry {
+    const { resourceType, id, meta: { versionId = '', lastUpdated } = {} } = resource;
+    const { fhirBase } = this.settings;
+    return {
+      fullUrl: `${fhirBase}/${resourceType}/${id}`,
+      resource: present(resource, fhirBase),
+      request: { method, url: method === 'POST' ? resourceType : `${resourceType}/${id}` },
+      response: {
+        status: versionId === '1' ? '201 Created' : '200 OK',
+        etag: etagOf(versionId),
+        lastModified: lastUpdated,
+      },
+    };
+  }
+}

@@ -1,0 +1,37 @@
+import { RECORD_TYPES, type RecordResource, type RecordType } from '#documents';
+import { indexOf, keysOf } from '#fhir';
+import type { Collection } from '#storage';
+
+/** One version of a record. */
+export interface Version<R extends RecordResource = RecordResource> {
+  resource: R & { id: string };
+  /** The interaction that made it, for its history. */
+  method: 'POST' | 'PUT' | 'PATCH';
+}
+
+/**
+ * The current version, and what the registry keeps beside it. Holding the links on the record
+ * makes all who change them meet on one row, where a race has one winner.
+ */
+export interface StoredRecord<R extends RecordResource = RecordResource> extends Version<R> {
+  /** Of a set: the key of its events, fixed at registration so that they stay in order. */
+  eventKey?: string;
+  /** Of a document: the sets that list it. It was submitted in the first (F6: `Original`). */
+  sets?: string[];
+  /** Of a document: its addenda and transformations (R7). */
+  dependents?: string[];
+}
+
+export const RECORDS = Object.fromEntries(
+  RECORD_TYPES.map((type): [RecordType, Collection<StoredRecord>] => [
+    type,
+    { name: type, keys: keysOf(type), index: ({ resource }) => indexOf(resource) },
+  ]),
+) as Record<RecordType, Collection<StoredRecord>>;
+
+/** Versions that are no longer current. */
+export const HISTORY: Collection<Version> = { name: 'history' };
+
+export function historyId(type: string, id: string, versionId: string | number): string {
+  return `${type}/${id}/${versionId}`;
+}

@@ -1,0 +1,102 @@
+import {
+  abridged,
+  MAX_METADATA_BYTES,
+  type EntryResult,
+  type Outcome,
+  type Submission,
+} from '#documents';
+import type { Settings } from '#platform';
+import type { Store, Transaction } from '#storage';
+import { partyLookup } from '../parties/lookup.js';
+import { claimBinaries, releaseBinaries } from './binaries.js';
+import { Conditions } from './conditions.js';
+import { applyEntries } from './entries.js';
+import { eventsOf, type KeyedEvent } from './events.js';
+import { Ledger, type Touched } from './ledger.js';
+import { checkPatients } from './patients.js';
+import { applyRelationships } from './relationships.js';
+import { findOrMakeSet, linkMembers, withdrawMembers } from './sets.js';
+import { claimUniqueIds } from './unique-ids.js';
+
+export interface Registration {
+  outcome: Outcome;
+  events: KeyedEvent[];
+  /** When it took effect, which is never before any change that it builds on. */
+  time: number;
+}
+
+/**
+ * The one write path. It applies every rule, so that a refusal lists every problem, and leaves in
+ * the transaction either all of the submission's changes or none (S1).
+ */
+export async function register(
+  submission: Submission,
+  transaction: Transaction,
+  { store, settings, now }: { store: Store; settings: Settings; now: Date },
+): Promise<Registration> {
+  const { fhirBase, maxDepth } = settings;
+  const conditions = new Conditions(store, transaction, { fhirBase, parties: partyLookup(store) });
+  const entries = await conditions.resolve(structuredClone(submission.entries));
+  // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
+  const takeBack = transaction.savepoint();
+
+  const ledger = new Ledger(transaction);
+  const records = await applyEntries(ledger, entries, {
+    fhirBase,
+    maxDepth,
+    inlineBinaries: new Set(submission.inlineBinaries),
+  });
+  const set = findOrMakeSet(ledger, entries, now);
+  if (set) {
+    await checkPatients(ledger, set, settings.patients === 'known');
+    await linkMembers(ledger, set);
+  }
+  await claimUniqueIds(ledger);
+  await applyRelationships(ledger);
+  const used = await claimBinaries(ledger);
+  await withdrawMembers(ledger);
+  const withdrawnBinaries = await releaseBinaries(ledger);
+
+  const problems = abridged([...submission.problems, ...conditions.problems, ...ledger.problems]);
+  if (problems.length > 0) {
+    takeBack();
+    const nothing = { results: [], unusedBinaries: [], withdrawnBinaries: [] };
+    return {
+      outcome: { submission: submission.id, state: 'refused', problems, ...nothing },
+      events: [],
+      time: now.getTime(),
+    };
+  }
+
+  const time = ledger.stampVersions(now);
+  const outcome: Outcome = {
+    submission: submission.id,
+    state: 'accepted',
+    problems,
+    results: resultsOf(records, submission),
+    unusedBinaries: submission.inlineBinaries.filter((id) => !used.has(id)),
+    withdrawnBinaries,
+  };
+  return { outcome, events: await eventsOf(ledger), time };
+}
+
+/** Resources are echoed as long as there is room in one message. FHIR lets a server leave them out. */
+function resultsOf(records: Touched[], { entries, echo }: Submission): EntryResult[] {
+  let room = MAX_METADATA_BYTES * 1.25;
+  return records.map((record, i) => {
+    const { resource } = record.after;
+    const { versionId = '', lastUpdated = '' } = resource.meta ?? {};
+    // Two entries with one condition share a record, which only the first has created.
+    const created = !record.before && record.path === entries[i]?.path;
+    const result = {
+      type: resource.resourceType,
+      id: resource.id,
+      versionId,
+      lastUpdated,
+      created,
+    };
+    if (!echo && entries[i]?.action !== 'read') return result;
+    room -= Buffer.byteLength(JSON.stringify(resource));
+    return room < 0 ? result : { ...result, resource };
+  });
+}

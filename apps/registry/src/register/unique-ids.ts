@@ -1,0 +1,29 @@
+import { holderFor, reuseProblems, violation, type UniqueIdHolder } from '#documents';
+import { digestId, type Collection } from '#storage';
+import type { Ledger } from './ledger.js';
+
+/** Each unique id is the id of a row here, so that any database can keep it unique, sharded or not. */
+export const UNIQUE_IDS: Collection<UniqueIdHolder> = { name: 'unique-ids' };
+
+/** U1 to U6. */
+export async function claimUniqueIds(ledger: Ledger): Promise<void> {
+  const claims = [
+    ...ledger.added('DocumentManifest'),
+    ...ledger.added('DocumentReference'),
+  ].flatMap((record) => {
+    const { system, value } = record.after.resource.masterIdentifier ?? {};
+    return value === undefined ? [] : [{ record, value, key: digestId(system, value) }];
+  });
+  const holders = await Promise.all(
+    claims.map(({ key }) => ledger.transaction.get(UNIQUE_IDS, key)),
+  );
+
+  const seen = new Set<string>();
+  claims.forEach(({ record: { reference, after, path }, value, key }, i) => {
+    const holder = holders[i];
+    if (seen.has(key)) ledger.report(violation.idRepeated(`${path}.masterIdentifier`, value));
+    else if (holder) ledger.report(...reuseProblems(after.resource, holder, path));
+    else ledger.transaction.put(UNIQUE_IDS, key, holderFor(reference, after.resource));
+    seen.add(key);
+  });
+}

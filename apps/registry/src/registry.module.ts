@@ -1,0 +1,33 @@
+import { Module } from '@nestjs/common';
+import type { Service } from '#platform';
+import { MetadataController } from './metadata/metadata.controller.js';
+import { IDENTIFIERS } from './parties/directory.js';
+import { ReadController } from './read/read.controller.js';
+import { Reader } from './read/reader.js';
+import { HISTORY, RECORDS } from './records/collections.js';
+import { BINARY_USES } from './register/binaries.js';
+import { CONDITION_LOCKS } from './register/conditions.js';
+import { Registrar, VERDICTS } from './register/registrar.js';
+import { UNIQUE_IDS } from './register/unique-ids.js';
+import { SearchController } from './search/search.controller.js';
+import { Searcher } from './search/searcher.js';
+
+@Module({
+  controllers: [MetadataController, SearchController, ReadController],
+  providers: [Registrar, Reader, Searcher],
+})
+export class RegistryModule {}
+
+export const service: Service = {
+  name: 'registry',
+  module: RegistryModule,
+  collections: [
+    ...Object.values(RECORDS),
+    HISTORY,
+    IDENTIFIERS,
+    UNIQUE_IDS,
+    BINARY_USES,
+    CONDITION_LOCKS,
+    VERDICTS,
+  ],
+};

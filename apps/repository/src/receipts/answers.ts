@@ -1,0 +1,105 @@
+import { Refusal, type EntryResult } from '#documents';
+import { bundle, etagOf, operationOutcome, present, type BundleEntry } from '#fhir';
+import {
+  preference,
+  statusOf,
+  versionHeaders,
+  type FhirAnswer,
+  type Request,
+  type Settings,
+} from '#platform';
+import type { Form, Receipt } from './receipt.js';
+
+export function formOf(request: Request, shape: Form['shape']): Form {
+  const asked = preference(request, 'return');
+  if (asked === 'minimal' || asked === 'representation' || asked === 'OperationOutcome')
+    return { shape, returns: asked };
+  return { shape, returns: shape === 'single' ? 'representation' : 'minimal' };
+}
+
+/** The answer to a submission, once it has a verdict. It is the same whenever it is asked for. */
+export function answerFor(receipt: Receipt, settings: Settings): FhirAnswer | undefined {
+  const { outcome } = receipt;
+  if (!outcome) return undefined;
+  if (outcome.state === 'refused') {
+    return {
+      status: statusOf(new Refusal(outcome.problems)),
+      body: operationOutcome(outcome.problems),
+    };
+  }
+  const results = receipt.entries.flatMap((entry) =>
+    typeof entry === 'number' ? (outcome.results[entry] ?? []) : entry,
+  );
+  const [first] = results;
+  if (receipt.shape === 'single' && first) return singleAnswer(first, receipt, settings);
+  return {
+    status: 200,
+    body: bundle(
+      { type: 'transaction-response' },
+      results.map((result) => entryFor(result, settings)),
+    ),
+  };
+}
+
+export function singleAnswer(
+  result: EntryResult,
+  { returns }: Form,
+  { fhirBase }: Settings,
+): FhirAnswer {
+  const { created, resource } = result;
+  const bodies = {
+    minimal: undefined,
+    representation: resource && present(resource, fhirBase),
+    OperationOutcome: operationOutcome(
+      [{ type: 'informational', message: `It is stored as ${locationOf(result)}.` }],
+      'information',
+    ),
+  };
+  return {
+    status: created ? 201 : 200,
+    headers: { location: `${fhirBase}/${locationOf(result)}`, ...versionHeaders(result) },
+    body: bodies[returns],
+  };
+}
+
+export function queuedAnswer(receipt: Receipt, settings: Settings): FhirAnswer {
+  const address = addressOf(receipt, settings);
+  const message = `The submission is queued. Its verdict will be at ${address}.`;
+  return {
+    status: 202,
+    headers: { 'content-location': address, 'preference-applied': 'respond-async' },
+    body: operationOutcome([{ type: 'informational', message }], 'information'),
+  };
+}
+
+export function timeoutAnswer(receipt: Receipt, settings: Settings): FhirAnswer {
+  const address = addressOf(receipt, settings);
+  const message = `The registry has given no verdict yet. The submission is kept and will be judged: do not send it again, but ask ${address}.`;
+  return {
+    status: 504,
+    headers: { 'content-location': address },
+    body: operationOutcome([{ type: 'timeout', code: 'XDSRegistryNotAvailable', message }]),
+  };
+}
+
+function addressOf({ id }: Receipt, { baseUrl }: Settings): string {
+  return `${baseUrl}/api/submissions/${id}`;
+}
+
+function locationOf({ type, id, versionId }: EntryResult): string {
+  return `${type}/${id}/_history/${versionId}`;
+}
+
+function entryFor(result: EntryResult, { fhirBase }: Settings): BundleEntry {
+  const { type, id, created, versionId, lastUpdated, resource } = result;
+  return {
+    fullUrl: `${fhirBase}/${type}/${id}`,
+    resource: resource && present(resource, fhirBase),
+    response: {
+      status: created ? '201 Created' : '200 OK',
+      location: locationOf(result),
+      etag: etagOf(versionId),
+      lastModified: lastUpdated,
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { Module } from '@nestjs/common';
+import type { Service } from '#platform';
+import { Binaries, BINARIES } from './binaries/binaries.js';
+import { LOOSE_BLOBS, LooseBlobs } from './binaries/loose-blobs.js';
+import { RECEIPTS } from './receipts/receipt.js';
+import { ReceiptsController } from './receipts/receipts.controller.js';
+import { Settler } from './receipts/settler.js';
+import { Verdicts } from './receipts/verdicts.js';
+import { RetrieveController } from './retrieve/retrieve.controller.js';
+import { IDEMPOTENCY_KEYS } from './submit/idempotency.js';
+import { Intake } from './submit/intake.js';
+import { SubmitController } from './submit/submit.controller.js';
+import { Submitter } from './submit/submitter.js';
+import { UploadController } from './upload/upload.controller.js';
+import { Uploader } from './upload/uploader.js';
+
+@Module({
+  controllers: [UploadController, RetrieveController, SubmitController, ReceiptsController],
+  providers: [Submitter, Uploader, Intake, Binaries, LooseBlobs, Verdicts, Settler],
+})
+export class RepositoryModule {}
+
+export const service: Service = {
+  name: 'repository',
+  module: RepositoryModule,
+  collections: [BINARIES, LOOSE_BLOBS, RECEIPTS, IDEMPOTENCY_KEYS],
+};

@@ -1,0 +1,111 @@
+import {
+  isDocument,
+  isExternal,
+  localId,
+  measureProblems,
+  MEDIA_TYPE,
+  normalHash,
+  violation,
+  type Attachment,
+  type Measure,
+  type Problem,
+} from '#documents';
+import { isBinary, type Binary } from '#fhir';
+import { measure, type Binaries, type InlineBinary } from '../binaries/binaries.js';
+import { newBinaryId, type Placed } from './targets.js';
+
+/** Separates a submission's bytes from its metadata, and checks each against the other (D1 to D4). */
+export class Content {
+  /** The bytes that came with the request, by the id of their Binary. */
+  readonly arrived = new Map<string, InlineBinary>();
+  /** Those of them that came as `attachment.data`. */
+  readonly fromAttachments: string[] = [];
+  private readonly unpaired = new Map<string, string>();
+  private readonly faulty = new Set<string>();
+
+  constructor(
+    private readonly binaries: Binaries,
+    private readonly problems: Problem[],
+  ) {}
+
+  /** Leaves each attachment with a url, size and hash, and no data. */
+  async extract(entries: readonly Placed[]): Promise<void> {
+    for (const { resource, id, path } of entries)
+      if (isBinary(resource)) this.takeBinary(resource, id, path);
+
+    const attachments = entries.flatMap(({ resource, path }) =>
+      resource && isDocument(resource)
+        ? resource.content.map(({ attachment }, i) => ({
+            attachment,
+            at: `${path}.content[${i}].attachment`,
+          }))
+        : [],
+    );
+    const found = await Promise.all(
+      attachments.map(({ attachment }) => this.contentAt(attachment.url)),
+    );
+    attachments.forEach(({ attachment, at }, i) => this.pair(attachment, found[i], at));
+    for (const path of this.unpaired.values())
+      this.problems.push(violation.bytesWithoutDocument(path));
+  }
+
+  private takeBinary(resource: Binary, id: string, path: string): void {
+    this.unpaired.set(id, path);
+    const problems = binaryProblems(resource, path);
+    this.problems.push(...problems);
+    if (problems.length > 0) this.faulty.add(id);
+    else this.arrived.set(id, decodeBinary(resource, id));
+  }
+
+  private async contentAt(url: string | undefined): Promise<Measure | undefined> {
+    const id = localId('Binary', url);
+    return id === undefined
+      ? undefined
+      : (this.arrived.get(id) ?? (await this.binaries.get(id))?.value);
+  }
+
+  private pair(attachment: Attachment, linked: Measure | undefined, at: string): void {
+    const { url = '', data, contentType } = attachment;
+    let id = localId('Binary', url);
+    let content = linked;
+    if (id) this.unpaired.delete(id);
+    delete attachment.data;
+
+    if (data !== undefined) {
+      const inline = decodeBinary({ resourceType: 'Binary', contentType, data }, newBinaryId());
+      if (linked && linked.hash !== inline.hash)
+        this.problems.push(violation.contradictoryBytes(`${at}.data`));
+      if (!linked) {
+        [id, content] = [inline.resource.id, inline];
+        this.arrived.set(id, inline);
+        this.fromAttachments.push(id);
+      }
+    }
+
+    if (content && id) {
+      this.problems.push(...measureProblems(attachment, content, at));
+      Object.assign(attachment, { url: `Binary/${id}`, size: content.size, hash: content.hash });
+    } else if (isExternal(url)) this.checkExternal(attachment, at);
+    else if (!this.faulty.has(id ?? ''))
+      this.problems.push(violation.missingBytes(`${at}.url`, url));
+  }
+
+  /** A document held elsewhere is never fetched, so its size and hash are taken on trust. */
+  private checkExternal(attachment: Attachment, at: string): void {
+    if (attachment.hash === undefined) return;
+    attachment.hash = normalHash(attachment.hash);
+    if (!attachment.hash) this.problems.push(violation.malformedHash(`${at}.hash`));
+  }
+}
+
+export function binaryProblems({ contentType = '', data }: Binary, path: string): Problem[] {
+  const problems = data === undefined ? [violation.emptyBinary(`${path}.data`)] : [];
+  return MEDIA_TYPE.test(contentType)
+    ? problems
+    : [...problems, violation.badMediaType(`${path}.contentType`)];
+}
+
+export function decodeBinary({ data = '', ...resource }: Binary, id: string): InlineBinary {
+  const bytes = Buffer.from(data, 'base64');
+  return { resource: { ...resource, id }, bytes, ...measure(bytes) };
+}

@@ -1,0 +1,53 @@
+import { createHash } from 'node:crypto';
+import { Refusal } from '#documents';
+import { header, type Request } from '#platform';
+import { digestId, type Collection, type Transaction } from '#storage';
+
+/** An `Idempotency-Key`, and a digest of the request that came with it. */
+export interface Idempotency {
+  key: string;
+  fingerprint: string;
+}
+
+/** What the first request with each key made: a receipt or a Binary. */
+export const IDEMPOTENCY_KEYS: Collection<{ fingerprint: string; made: string }> = {
+  name: 'idempotency-keys',
+};
+
+/** `content` is the body, or a digest of it. */
+export function idempotencyOf(request: Request, content: Buffer | string): Idempotency | undefined {
+  const key = header(request, 'idempotency-key');
+  if (key === undefined) return undefined;
+  if (key === '')
+    throw Refusal.of(
+      'invalid',
+      'value',
+      'The Idempotency-Key is empty: give a unique value, such as a UUID.',
+    );
+  const digest = createHash('sha256').update(content).digest('base64');
+  const conditions = [header(request, 'if-match'), header(request, 'if-none-exist')];
+  return {
+    key: digestId(key),
+    fingerprint: digestId(request.method, request.url, ...conditions, digest),
+  };
+}
+
+/** What an earlier request with this key made. If there was none, the key is taken for `made`. */
+export async function claimKey(
+  transaction: Transaction,
+  idempotency: Idempotency | undefined,
+  made: string,
+): Promise<string | undefined> {
+  if (!idempotency) return undefined;
+  const { key, fingerprint } = idempotency;
+  const earlier = await transaction.get(IDEMPOTENCY_KEYS, key);
+  if (!earlier) transaction.put(IDEMPOTENCY_KEYS, key, { fingerprint, made });
+  else if (earlier.fingerprint !== fingerprint) {
+    throw Refusal.of(
+      'conflict',
+      'conflict',
+      'This Idempotency-Key was used with another request: give each request a key of its own.',
+    );
+  }
+  return earlier?.made;
+}

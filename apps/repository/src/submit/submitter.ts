@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { TOPICS } from '#documents';
+import { Bus, message, Outbox } from '#messaging';
+import { Logger, Settings } from '#platform';
+import { Store, Transaction } from '#storage';
+import { Binaries } from '../binaries/binaries.js';
+import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
+import { Verdicts } from '../receipts/verdicts.js';
+import { draft } from './draft.js';
+import { claimKey, type Idempotency } from './idempotency.js';
+import { Intake } from './intake.js';
+import type { Interaction } from './interaction.js';
+
+export interface Options {
+  form: Form;
+  /** Whether to return as soon as the bus has the submission. */
+  respondAsync: boolean;
+  idempotency?: Idempotency;
+  correlationId: string;
+}
+
+export interface Submitted {
+  receipt: Receipt;
+  /** Whether the bus is known to have the submission. If not, the outbox has. */
+  published: boolean;
+}
+
+/** Takes a submission to the registry and waits for its verdict: bytes first, then metadata (D5). */
+@Injectable()
+export class Submitter {
+  constructor(
+    private readonly store: Store,
+    private readonly bus: Bus,
+    private readonly outbox: Outbox,
+    private readonly binaries: Binaries,
+    private readonly intake: Intake,
+    private readonly verdicts: Verdicts,
+    private readonly settings: Settings,
+    private readonly log: Logger,
+  ) {}
+
+  async submit(interactions: readonly Interaction[], options: Options): Promise<Submitted> {
+    // A repeat is answered even while the bus is down. This transaction only looks.
+    const repeated = await claimKey(new Transaction(this.store), options.idempotency, '');
+    const receipt = repeated
+      ? await this.verdicts.receipt(repeated)
+      : await this.accept(interactions, options);
+    if (receipt.outcome) return { receipt, published: true };
+
+    // Listening begins before publishing, or a quick verdict could be missed.
+    const wait = this.verdicts.waitFor(receipt, this.settings.submitTimeout);
+    const flushed = this.outbox.flush([receipt.key]);
+    if (options.respondAsync && (await Promise.race([flushed, wait.settled.then(() => false)]))) {
+      wait.cancel();
+      return { receipt, published: true };
+    }
+    return { receipt: await wait.settled, published: false };
+  }
+
+  /** Stores the bytes, the receipt and the message to the registry, in one commit. */
+  private async accept(interactions: readonly Interaction[], options: Options): Promise<Receipt> {
+    const { binaries, settings } = this;
+    const drafted = await draft(interactions, {
+      echo: options.form.returns === 'representation',
+      binaries,
+      settings,
+    });
+    await this.bus.assertAvailable();
+
+    const prepared = await binaries.prepareAll(drafted.binaries);
+    const receipt = receiptFor(drafted, prepared, options.form);
+    const { idempotency, correlationId } = options;
+    const earlier = await this.intake.commit(
+      { id: receipt.id, binaries: prepared, idempotency },
+      (transaction) => {
+        transaction.put(RECEIPTS, receipt.id, receipt);
+        this.outbox.stage(transaction, [
+          message(TOPICS.submissions, drafted.key, drafted.submission, correlationId),
+        ]);
+      },
+    );
+    if (earlier) return this.verdicts.receipt(earlier);
+
+    this.log.info({ correlationId, submission: receipt.id }, 'Submission queued');
+    return receipt;
+  }
+}
