@@ -1,0 +1,91 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const living = new Set<ChildProcess>();
+process.on('exit', () => living.forEach((child) => child.kill('SIGKILL')));
+
+export interface ChildOptions {
+  name: string;
+  program: string;
+  args: string[];
+  env?: NodeJS.ProcessEnv;
+  /** Where its output goes. */
+  logFile: string;
+  /** Rejects until the process is ready. */
+  probe: () => Promise<unknown>;
+}
+
+const START_MS = 120_000;
+
+/** A process that can be stopped and started again, and that ends when this one does. */
+export class Child {
+  private process?: ChildProcess;
+
+  constructor(readonly options: ChildOptions) {}
+
+  get pid(): number | undefined {
+    return this.process?.pid;
+  }
+
+  get log(): string {
+    return readFileSync(this.options.logFile, 'utf8');
+  }
+
+  async start(): Promise<void> {
+    const { name, program, args, env, logFile, probe } = this.options;
+    const output = openSync(logFile, 'a');
+    const child = spawn(program, args, { env, stdio: ['ignore', output, output] });
+    closeSync(output);
+    await once(child, 'spawn');
+    this.process = child;
+    living.add(child);
+    child.once('exit', () => living.delete(child));
+
+    for (const deadline = Date.now() + START_MS; living.has(child) && Date.now() < deadline;) {
+      try {
+        await probe();
+        return;
+      } catch {
+        await sleep(100);
+      }
+    }
+    await this.stop('SIGKILL');
+    throw new Error(`${name} did not start. Its log ends:\n${this.log.slice(-2000)}`);
+  }
+
+  /** Resolves with its exit code, which is null if the signal killed it. */
+  async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
+    const child = this.process;
+    if (child && living.has(child)) {
+      const exited = once(child, 'exit');
+      child.kill(signal);
+      await exited;
+    }
+    return child?.exitCode ?? null;
+  }
+}
+
+const taken = new Set<number>();
+
+/**
+ * A port that is free now. It lies below the range that the system hands to outgoing connections,
+ * one of which could otherwise take it while its server is starting or restarting.
+ */
+export async function freePort(): Promise<number> {
+  for (;;) {
+    const server = createServer().listen(20_000 + Math.floor(Math.random() * 12_000), '127.0.0.1');
+    try {
+      await once(server, 'listening');
+    } catch {
+      continue;
+    }
+    const { port } = server.address() as AddressInfo;
+    await once(server.close(), 'close');
+    if (taken.has(port)) continue;
+    taken.add(port);
+    return port;
+  }
+}
