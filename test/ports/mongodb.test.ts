@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import { expect, it, onTestFinished } from 'vitest';
+import { loadMongodb, transact, WriteConflict } from '#storage';
+import { servers } from '../support/setups.js';
+
+it.skipIf(!servers)(
+  'a row that a killed process left locked holds up no other, and is freed',
+  async () => {
+    const { createClient, MongoStore } = await loadMongodb();
+    const [ours, theirs] = [1, 2].map(() => createClient(servers.mongodbUri));
+    const name = `locked-${randomUUID()}`;
+    const rows = { name: 'rows' };
+    const store = await MongoStore.open(ours.db(name), [rows]);
+    onTestFinished(async () => {
+      await theirs.close();
+      await ours.db(name).dropDatabase();
+      await ours.close();
+    });
+
+    // To the server, a transaction whose owner says no more is one whose owner is dead.
+    const session = theirs.startSession();
+    session.startTransaction();
+    await theirs.db(name).collection('rows').insertOne({ _id: 'locked' }, { session });
+
+    const insert = (id) => store.commit([{ kind: 'insert', collection: rows, id, value: {} }]);
+    const [locked, free] = await Promise.allSettled([insert('locked'), insert('free')]);
+    expect(locked.reason).toBeInstanceOf(WriteConflict);
+    expect(free.status).toBe('fulfilled');
+
+    // The poll gives up well before MongoDB's own limit of a minute.
+    const write = () =>
+      transact(store, async (transaction) => transaction.put(rows, 'locked', { by: 'us' }));
+    await expect.poll(() => write().then(() => 'written')).toBe('written');
+    await expect(session.commitTransaction()).rejects.toThrow();
+    expect((await store.get(rows, 'locked')).value).toEqual({ by: 'us' });
+  },
+);

@@ -1,0 +1,27 @@
+import { describe, inject } from 'vitest';
+import { startCluster, startStandalone } from '../../tools/deployment/deployment.js';
+import { clientFor } from './client.js';
+
+export const servers = inject('servers');
+
+/** Runs a suite against the shared standalone server, and again against the shared cluster. */
+export function onBothSetups(title, suite) {
+  for (const name of ['standalone', 'cluster']) {
+    const deployment = inject(name);
+    describe.skipIf(!deployment)(`${title} (${name})`, () =>
+      suite(clientFor(deployment?.url), deployment),
+    );
+  }
+}
+
+/** Likewise, for tests that need their own settings or stop a process. `start` makes a deployment. */
+export function onOwnSetups(title, suite) {
+  describe(`${title} (standalone)`, () => suite(startStandalone));
+  describe.skipIf(!servers)(`${title} (cluster)`, () =>
+    suite((options) => startCluster(servers, options)),
+  );
+}
+
+export function processesOf({ instances }, service) {
+  return instances.filter(({ services }) => services.includes(service)).map(({ child }) => child);
+}
