@@ -25,10 +25,13 @@ export async function recipientsOf(
   );
 
   const recipients: Recipient[] = [];
+  const byName = new Map<string, Recipient>();
   for (const recipient of named) {
-    const same = recipients.find((other) => isSameParty(other, recipient));
+    const namesakes = new Set(recipient.names.map((name) => byName.get(name)));
+    const same = [...namesakes].find((other) => isSameParty(other, recipient));
     if (same) same.names = [...new Set([...same.names, ...recipient.names])];
     else recipients.push(recipient);
+    for (const name of recipient.names) byName.set(name, same ?? recipient);
   }
   return recipients;
 }

@@ -95,5 +95,6 @@ export interface Identity {
 export function isSameParty(a: Identity | undefined, b: Identity | undefined): boolean {
   if (!a || !b) return a === b;
   if (localTarget(a.name) && localTarget(b.name)) return a.name === b.name;
-  return a.names.some((name) => b.names.includes(name));
+  const names = new Set(a.names);
+  return b.names.some((name) => names.has(name));
 }

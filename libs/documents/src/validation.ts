@@ -10,13 +10,17 @@ export interface Violation {
   context?: unknown;
 }
 
-const nestedModels = new Map<unknown, Map<string, Model>>();
+/** A model's nested models, by property. It lives on the prototype, so that a subclass inherits it. */
+const NESTED = Symbol('nested');
+
+interface Nesting {
+  [NESTED]?: Record<string, Model>;
+}
 
 /** Validates a property, or each item of a list, as an instance of `model`. */
 export function Nested(model: Model): PropertyDecorator {
-  return (target, property) => {
-    const nested = nestedModels.get(target.constructor) ?? new Map<string, Model>();
-    nestedModels.set(target.constructor, nested.set(String(property), model));
+  return (target: Nesting, property) => {
+    target[NESTED] = { ...target[NESTED], [property]: model };
     ValidateNested({ message: '$property must be an object' })(target, property);
   };
 }
@@ -43,7 +47,7 @@ function instantiate(model: Model, data: unknown): unknown {
   if (Array.isArray(data)) return data.map((item) => instantiate(model, item));
   if (!isObject(data)) return data;
   const instance = Object.assign(new model(), data);
-  for (const [property, nested] of nestedModels.get(model) ?? []) {
+  for (const [property, nested] of Object.entries((instance as Nesting)[NESTED] ?? {})) {
     instance[property] = instantiate(nested, instance[property]);
   }
   return instance;

@@ -38,7 +38,7 @@ export async function claimBinaries(ledger: Ledger): Promise<Set<string>> {
       const { subject = namesOf(resource.subject, resource), documents = [] } = use ?? {};
       ledger.transaction.put(BINARY_USES, binary, {
         subject,
-        documents: [...documents, resource.id],
+        documents: [...new Set([...documents, resource.id])],
       });
     }
   }

@@ -97,7 +97,9 @@ function attach(ledger: Ledger, { source, code, target, at }: Edge): void {
   } else {
     ledger.change(
       target,
-      fallsWithTarget(code) ? { dependents: [...dependents, source.after.resource.id] } : {},
+      fallsWithTarget(code)
+        ? { dependents: [...new Set([...dependents, source.after.resource.id])] }
+        : {},
     );
   }
 }

@@ -1,16 +1,7 @@
 import { ArrayNotEmpty, IsDefined, IsIn } from 'class-validator';
-import { STATUSES, type Status } from '../status.js';
 import { Nested } from '../validation.js';
-import {
-  Attachment,
-  UniqueId,
-  type CodeableConcept,
-  type Coding,
-  type Identifier,
-  type Meta,
-  type Reference,
-  type Resource,
-} from './datatypes.js';
+import { Attachment, type CodeableConcept, type Coding, type Reference } from './datatypes.js';
+import { SharedRecord } from './shared-record.js';
 
 export const RELATIONSHIPS = ['replaces', 'transforms', 'signs', 'appends'] as const;
 
@@ -33,30 +24,13 @@ export class Content {
 }
 
 /** The registry's record of one document: XDS's DocumentEntry, in the shape of FHIR R4. */
-export class DocumentReference implements Resource {
+export class DocumentReference extends SharedRecord {
   resourceType!: 'DocumentReference';
-  id?: string;
-  meta?: Meta;
-  contained?: Resource[];
-
-  @Nested(UniqueId)
-  masterIdentifier?: UniqueId;
-
-  identifier?: Identifier[];
-
-  @IsIn(STATUSES, { message: 'Give the status: one of $constraint1.' })
-  status!: Status;
-
-  type?: CodeableConcept;
   category?: CodeableConcept[];
-  subject?: Reference;
   date?: string;
-  author?: Reference[];
 
   @Nested(Relation)
   relatesTo?: Relation[];
-
-  description?: string;
 
   @ArrayNotEmpty({ message: 'A document needs content: add an attachment.' })
   @Nested(Content)

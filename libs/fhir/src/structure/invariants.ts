@@ -14,10 +14,9 @@ const INVARIANTS: Readonly<Record<string, Invariant>> = {
       ? 'An extension has either a value or extensions of its own (ext-1): give it one of the two.'
       : undefined;
   },
-  Reference: ({ reference }, { contained }) => {
+  Reference: ({ reference }, root) => {
     if (typeof reference !== 'string' || !/^#./.test(reference)) return undefined;
-    const isTarget = (item: Resource | null): boolean => item?.id === reference.slice(1);
-    return Array.isArray(contained) && contained.some(isTarget)
+    return containedIds(root).has(reference.slice(1))
       ? undefined
       : `${quote(reference)} names no contained resource (ref-1): add the resource, or correct the id.`;
   },
@@ -32,6 +31,15 @@ const INVARIANTS: Readonly<Record<string, Invariant>> = {
       : undefined;
   },
 };
+
+const knownIds = new WeakMap<Resource, Set<unknown>>();
+
+/** Gathered once for each resource, which may have very many references. It is not yet known to be valid. */
+function containedIds(root: Resource): Set<unknown> {
+  const ids = knownIds.get(root) ?? new Set([root.contained].flat().map((item) => item?.id));
+  knownIds.set(root, ids);
+  return ids;
+}
 
 /** Each of these may change the meaning of a record in a way that no reader here would heed. */
 const MODIFIERS = ['modifierExtension', 'implicitRules'];

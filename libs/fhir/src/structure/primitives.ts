@@ -85,7 +85,7 @@ export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
   },
   code: text(
     'a code, with no leading, trailing or doubled white space',
-    (value) => !/^\s|\s$|\s\s/.test(value),
+    (value) => !/^[ \t\r\n]|[ \t\r\n]$|[ \t\r\n]{2}/.test(value),
   ),
   id: patterned('id', '1 to 64 letters, digits, hyphens and dots'),
   oid: patterned('oid', 'an OID, as in urn:oid:1.2.3'),
@@ -102,5 +102,7 @@ export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
     isInCalendar,
   ),
   time: patterned('time', 'a time of day, as in 10:00:00'),
-  xhtml: text('an XHTML div element', (value) => /^\s*<div[\s>]/.test(value)),
+  xhtml: text('an XHTML div element, at most 1,048,576 long', (value) =>
+    /^\s*<div[\s>]/.test(value),
+  ),
 };

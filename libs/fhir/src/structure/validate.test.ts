@@ -31,6 +31,7 @@ it.each([
   [{ deceasedDateTime: '2024' }, 'structure Patient.deceasedDateTime'],
   [{ multipleBirthInteger: 2 ** 31 }, 'value Patient.multipleBirthInteger'],
   [{ name: [] }, 'structure Patient.name'],
+  [{ name: Array(1001).fill({ text: 'Ann' }) }, 'too-long Patient.name'],
   [{ name: [{}] }, 'structure Patient.name[0]'],
   [{ name: ['Ann'] }, 'structure Patient.name[0]'],
   [{ name: [{ given: [null] }] }, 'structure Patient.name[0].given[0]'],
@@ -53,7 +54,9 @@ it.each([
 });
 
 it('stops listing after a thousand problems', () => {
-  expect(problemsWith({ name: Array(50_000).fill(1) }).length).toBeLessThan(1100);
+  expect(
+    problemsWith({ name: Array(50).fill({ given: Array(1000).fill(1) }) }).length,
+  ).toBeLessThan(1100);
 });
 
 it('reports, and never throws, whatever JSON stands in an element', () => {

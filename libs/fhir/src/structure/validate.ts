@@ -20,6 +20,15 @@ import { PRIMITIVES } from './primitives.js';
 
 type Node = Record<string, unknown>;
 
+/** Rules compare lists with lists, so without a limit one record could occupy a service for hours. */
+const MAX_REPEATS = 1000;
+
+/** The lists that are as long as a set is large. The limit on that applies instead. */
+const LONG_LISTS = new Set([
+  definitionOf('Bundle').properties.get('entry')?.element,
+  definitionOf('DocumentManifest').properties.get('content')?.element,
+]);
+
 /** Everything that keeps parsed JSON from being a FHIR R4 resource, each with its FHIRPath. */
 export function structureProblems(resource: unknown, path?: string): Problem[] {
   const type = isObject(resource) ? resource.resourceType : undefined;
@@ -104,7 +113,10 @@ class Walk {
 
     const lengths = new Set(given.map((side) => (Array.isArray(side) ? side.length : 0)));
     const [length = 0] = lengths;
-    if (lengths.has(0)) {
+    if (length > MAX_REPEATS && !LONG_LISTS.has(property.element)) {
+      const message = `${name} has ${length} items, and the limit for a list is ${MAX_REPEATS}.`;
+      this.problems.push({ category: 'too-large', type: 'too-long', expression: path, message });
+    } else if (lengths.has(0)) {
       this.report(
         'structure',
         path,
