@@ -14,36 +14,46 @@ if (major < 20 || (major === 20 && minor < 19)) {
   process.exit(1);
 }
 
-/** Runs `command` unless `stamp` shows that it has already run on these very inputs. */
-function refresh({ notice, command, stamp, inputs }) {
-  // Native modules are built for one Node ABI.
-  const hash = createHash('sha256').update(process.versions.modules);
-  for (const file of inputs) hash.update(file).update(readFileSync(file));
-  const digest = hash.digest('hex');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
-
+function run(notice, command) {
   console.error(notice);
   const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
-  writeFileSync(stamp, digest);
 }
 
-function sourcesIn(folder) {
-  return readdirSync(folder, { recursive: true })
-    .filter((file) => /(?<!\.test)\.(ts|json)$/.test(file))
-    .map((file) => join(folder, file))
-    .sort();
+function read(file) {
+  return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
 }
 
-refresh({
-  notice: 'Installing dependencies. Compiling SQLite, where that is needed, takes a few minutes.',
-  command: 'npm ci --include=dev --loglevel=error',
-  stamp: 'node_modules/.installed',
-  inputs: ['package-lock.json'],
-});
-refresh({
-  notice: 'Building.',
-  command: 'npm run --silent build',
-  stamp: 'dist/.built',
-  inputs: ['package-lock.json', 'tsconfig.json', ...sourcesIn('apps'), ...sourcesIn('libs')],
-});
+/** Whether npm's own record of what it installed agrees with the lock, and SQLite suits this Node. */
+function isInstalled() {
+  const packagesIn = (file) => JSON.parse(read(file) ?? '{"packages":{}}').packages;
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const isMissing = ([path, { version, optional }]) =>
+    path !== '' && !optional && installed[path]?.version !== version;
+  if (Object.entries(packagesIn('package-lock.json')).some(isMissing)) return false;
+  return spawnSync(process.execPath, ['-e', 'require("better-sqlite3")(":memory:")']).status === 0;
+}
+
+function digestOfSources() {
+  const sources = ['apps', 'libs'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((file) => /(?<!\.test)\.(ts|json)$/.test(file))
+      .map((file) => join(folder, file)),
+  );
+  const hash = createHash('sha256');
+  for (const file of ['package-lock.json', 'tsconfig.json', ...sources.sort()])
+    hash.update(file).update(readFileSync(file));
+  return hash.digest('hex');
+}
+
+if (!isInstalled()) {
+  run(
+    'Installing dependencies. Compiling SQLite, where that is needed, takes a few minutes.',
+    'npm ci --include=dev --loglevel=error',
+  );
+}
+const digest = digestOfSources();
+if (read('dist/.built') !== digest) {
+  run('Building.', 'npm run --silent build');
+  writeFileSync('dist/.built', digest);
+}
