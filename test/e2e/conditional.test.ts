@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { idOf, problemsIn, referencesIn } from '../support/client.js';
-import { document, entry, patient, set, token, transaction } from '../support/fixtures.js';
+import { binary, document, entry, patient, set, token, transaction } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
 import { onBothSetups } from '../support/setups.js';
 
@@ -199,4 +199,17 @@ onBothSetups('Conditional writes', (api, deployment) => {
         .toMatchObject({ state, status, answer: { resourceType } });
     },
   );
+
+  it('answers a repeated conditional bundle with the first Binary, and keeps no copy that would outlive a withdrawal', async () => {
+    const content = randomBytes(500);
+    const bytes = entry(binary(content));
+    const own = entry(document(await api.newPatient(), { attachment: { url: bytes.fullUrl } }));
+    own.request.ifNoneExist = `identifier=${token(own.resource.masterIdentifier)}`;
+    const first = await api.accepted(own, bytes);
+    const { body } = await api.submit(own, bytes).expect(200);
+    expect(referencesIn(body)).toEqual(first);
+    expect(body.entry.map(({ response }) => response.status)).toEqual(['200 OK', '200 OK']);
+    await expect.poll(() => copiesOf(deployment, content)).toBe(1);
+    expect((await api.bytes(first[1])).body).toEqual(content);
+  });
 });

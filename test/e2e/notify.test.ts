@@ -272,4 +272,36 @@ onBothSetups('Notifying', (api) => {
     const { body } = await api.post('/api/subscriptions', request, 'application/json').expect(400);
     expect(body.errors).toEqual([{ field, detail: expect.stringContaining(field) }]);
   });
+
+  it('sends a correction to whoever was told, though their identifier has since changed', async () => {
+    const identifier = { system: 'https://staff.example', value: randomUUID() };
+    const [doctor] = await api.accepted(
+      entry({ resourceType: 'Practitioner', identifier: [identifier] }),
+    );
+    const receiver = await api.subscribe({ recipient: doctor });
+    const [reference] = await send({ recipient: [{ identifier }] });
+    await api.patch(doctor, [{ op: 'remove', path: '/identifier' }]).expect(200);
+    await api.setStatus(reference, 'entered-in-error').expect(200);
+    await expect
+      .poll(receiver.types)
+      .toEqual(['document-set.registered', 'document-set.entered-in-error']);
+  });
+
+  it('does not take a recipient for a party of another type that has the same identifier', async () => {
+    const { identifier, reference } = await api.newPatient();
+    await api.subscribe({ recipient: reference });
+    const [sent] = await send({ recipient: [{ type: 'Practitioner', identifier }] });
+    await expect.poll(() => states({ manifest: idOf(sent) })).toEqual(['waiting']);
+  });
+
+  it('tells a subscriber by identifier of a set that a search by that identifier finds', async () => {
+    const identifier = { system: 'https://other-hospital.example/mrn', value: randomUUID() };
+    const name = `${identifier.system}|${identifier.value}`;
+    const watcher = await api.subscribe({ patient: name });
+    const [entries, member] = set(subject);
+    entries.resource.subject.identifier = identifier;
+    await api.accepted(entries, member);
+    const { event } = await watcher.next('document-set.registered');
+    expect(await api.find(`DocumentManifest?patient.identifier=${name}`)).toEqual([event.subject]);
+  });
 });

@@ -162,4 +162,11 @@ onBothSetups('Relationships', (api) => {
       expect(current.map(({ resource }) => resource.relatesTo[0].code)).toEqual(['replaces']);
     },
   );
+
+  it('may be to a document on another server', async () => {
+    const elsewhere = 'https://elsewhere.example/fhir/DocumentReference/1';
+    expect(
+      (await api.read(await register('appends', elsewhere))).relatesTo[0].target.reference,
+    ).toBe(elsewhere);
+  });
 });

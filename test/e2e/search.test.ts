@@ -78,6 +78,7 @@ onBothSetups('Searching', (api) => {
       ['date=lt2024-03-01T08:00Z', 'a'],
       ['date=ne2024-03', 'c'],
       ['_sort=-date', 'cbad'],
+      ['_sort=date,-date', 'dabc'],
     ])('%s finds “%s”', async (query, expected) => {
       expect(await found(`patient=${subject.reference}&${query}`)).toBe(expected);
     });
@@ -95,7 +96,7 @@ onBothSetups('Searching', (api) => {
       const search = (query) => api.read(`DocumentReference?patient=${subject.reference}&${query}`);
       expect((await search('_count=1')).total).toBe(4);
       expect(await search('_total=none')).not.toHaveProperty('total');
-      expect(await search('_summary=count')).toEqual({
+      expect(await search('_summary=count&_count=2')).toEqual({
         resourceType: 'Bundle',
         type: 'searchset',
         total: 4,
@@ -165,7 +166,12 @@ onBothSetups('Searching', (api) => {
     expect(await found('created=2024-03-01')).toEqual([]);
   });
 
-  it.each(['_sort=date', '_sort=-date', 'date=ge2024-03-01T10:00:00+02:00'])(
+  it.each([
+    '_sort=date',
+    '_sort=-date',
+    '_sort=date,-date,_id,date',
+    'date=ge2024-03-01T10:00:00+02:00',
+  ])(
     'shows each of 25 documents with one date once, with %s, as another arrives',
     async (query) => {
       const subject = await api.newPatient();

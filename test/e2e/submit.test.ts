@@ -219,6 +219,11 @@ onBothSetups('Submitting', (api, deployment) => {
     expect(full.body.entry[1].resource.content[0].attachment.url).toContain(
       `${api.url}/fhir/Binary/`,
     );
+    const told = await api
+      .submit(entry(patient()))
+      .set('Prefer', 'return=OperationOutcome')
+      .expect(200);
+    expect(told.body.entry[0].response.outcome.issue[0].severity).toBe('information');
     const bare = await api.post('Patient', patient()).set('Prefer', 'return=minimal').expect(201);
     expect(bare.text).toBe('');
   });
@@ -259,5 +264,61 @@ onBothSetups('Submitting', (api, deployment) => {
   it('accepts a transaction with no entries', async () => {
     const { body } = await api.post('/fhir', transaction(undefined)).expect(200);
     expect(body).toEqual({ resourceType: 'Bundle', type: 'transaction-response' });
+  });
+
+  it('makes a valid manifest, which can be withdrawn, for a document whose patient is contained', async () => {
+    const identifier = [{ ...subject.identifier, assigner: { reference: '#o' } }];
+    const contained = [
+      { resourceType: 'Patient', id: 'p', identifier },
+      { resourceType: 'Organization', id: 'o', name: 'Ward' },
+    ];
+    const [reference] = await api.accepted(entry(document({ reference: '#p' }, { contained })));
+    const [made] = await api.find(`DocumentManifest?patient=${subject.reference}`);
+    await api.setStatus(made, 'entered-in-error').expect(200);
+    expect(await api.statuses(reference)).toEqual(['entered-in-error']);
+  });
+
+  it('does not take a relative link for an entry from another server', async () => {
+    const own = {
+      ...entry(document({ reference: 'Patient/7' })),
+      fullUrl: 'https://a.example/fhir/DocumentReference/1',
+    };
+    const refusal = await api.submit(own, {
+      ...entry(patient()),
+      fullUrl: 'https://b.example/fhir/Patient/7',
+    });
+    expect(problemsIn(refusal)).toEqual([
+      ['multiple-matches', 'Bundle.entry[0].resource.subject.reference'],
+    ]);
+  });
+
+  it('knows its own address under another of loopback’s names', async () => {
+    const reference = `${api.url.replace('127.0.0.1', 'localhost')}/fhir/${subject.reference}`;
+    const [stored] = await api.accepted(entry(document({ reference })));
+    expect((await api.read(stored)).subject).toEqual({ reference: subject.reference });
+  });
+
+  it('lets a GET entry see what later entries write', async () => {
+    const id = randomUUID();
+    const url = `Patient/${id}`;
+    const { body } = await api
+      .submit({ request: { method: 'GET', url } }, entry(patient({ id }), { method: 'PUT', url }))
+      .expect(200);
+    expect(body.entry).toMatchObject([
+      { resource: { id }, response: { status: '200 OK' } },
+      { response: { status: '201 Created' } },
+    ]);
+  });
+
+  it('stores and finds a record with very long identifiers', async () => {
+    const identifier = [1000, ...Array(6).fill(1_000_000)].map((length) => ({
+      system: 'urn:long',
+      value: randomUUID().padEnd(length, 'x'),
+    }));
+    const { reference } = await api.newPatient({ identifier });
+    expect(await api.find(`Patient?identifier=${token(identifier[0])}&_count=1`)).toEqual([
+      reference,
+    ]);
+    expect(await api.find(`Patient?identifier=${token(identifier[0])}x`)).toEqual([]);
   });
 });

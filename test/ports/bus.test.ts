@@ -77,7 +77,13 @@ onBothAdapters('Bus', (open) => {
       handled.push(...run.map(({ payload, correlationId }) => [payload.submission, correlationId]));
     });
     const outcome = (submission) => {
-      const lists = { results: [], problems: [], unusedBinaries: [], withdrawnBinaries: [] };
+      const lists = {
+        results: [],
+        problems: [],
+        unusedBinaries: [],
+        twinBinaries: {},
+        withdrawnBinaries: [],
+      };
       return message(TOPICS.outcomes, 'k', { submission, state: 'accepted', ...lists }, 'trace-2');
     };
     await bus.publish([

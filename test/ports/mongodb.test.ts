@@ -35,3 +35,17 @@ it.skipIf(!servers)(
     expect((await store.get(rows, 'locked')).value).toEqual({ by: 'us' });
   },
 );
+
+it.skipIf(!servers)('a row too large for MongoDB is a refusal, not an outage', async () => {
+  const { createClient, MongoStore } = await loadMongodb();
+  const client = createClient(servers.mongodbUri);
+  const database = client.db(`large-${randomUUID()}`);
+  onTestFinished(() => database.dropDatabase().finally(() => client.close()));
+  const collection = { name: 'rows' };
+  const store = await MongoStore.open(database, [collection]);
+
+  const commit = store.commit([
+    { kind: 'insert', collection, id: 'large', value: 'x'.repeat(17 * 2 ** 20) },
+  ]);
+  await expect(commit).rejects.toMatchObject({ name: 'Refusal', category: 'too-large' });
+});

@@ -1,6 +1,6 @@
 import type { ContactPoint, Reference } from './models/datatypes.js';
 import type { DocumentManifest } from './models/document-manifest.js';
-import { containedTarget, isSameParty, namesOf, type Identity } from './references.js';
+import { alsoKnownAs, containedTarget, isSameParty, namesOf, type Identity } from './references.js';
 
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
 export interface Recipient extends Identity {
@@ -8,7 +8,7 @@ export interface Recipient extends Identity {
 }
 
 /** What the registry knows of the party with these names, which is at least the names. */
-export type RecipientLookup = (names: string[]) => Promise<Recipient>;
+export type RecipientLookup = (names: string[], type?: string) => Promise<Recipient>;
 
 /** A manifest's recipients, each once, however many times and ways the manifest names them. */
 export async function recipientsOf(
@@ -18,9 +18,10 @@ export async function recipientsOf(
   const named = await Promise.all(
     (manifest.recipient ?? []).map(async (reference, index): Promise<Recipient> => {
       const names = namesOf(reference, manifest);
-      const known = names.length > 0 ? await lookUp(names) : unnamed(reference, index);
-      const telecom = containedTarget(reference, manifest)?.telecom ?? [];
-      return { ...known, telecom: [...telecom, ...known.telecom] };
+      const contained = containedTarget(reference, manifest);
+      const type = contained?.resourceType ?? reference.type?.split('/').at(-1);
+      const known = names.length > 0 ? await lookUp(names, type) : unnamed(reference, index);
+      return { ...known, telecom: [...(contained?.telecom ?? []), ...known.telecom] };
     }),
   );
 
@@ -29,7 +30,7 @@ export async function recipientsOf(
   for (const recipient of named) {
     const namesakes = new Set(recipient.names.map((name) => byName.get(name)));
     const same = [...namesakes].find((other) => isSameParty(other, recipient));
-    if (same) same.names = [...new Set([...same.names, ...recipient.names])];
+    if (same) Object.assign(same, alsoKnownAs(same, recipient.names));
     else recipients.push(recipient);
     for (const name of recipient.names) byName.set(name, same ?? recipient);
   }

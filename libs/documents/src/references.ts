@@ -61,8 +61,12 @@ export function parseName(text: string, baseUrl: string): string | undefined {
   return localTarget(reference) || isAbsolute(reference) ? referenceName(reference) : undefined;
 }
 
+/** A server on loopback is the same server under each of loopback's names. */
 export function relativeTo(baseUrl: string, url: string): string {
-  return url.startsWith(`${baseUrl}/`) ? url.slice(baseUrl.length + 1) : url;
+  const plain = (text: string): string =>
+    text.replace(/(?<=^https?:\/\/)(localhost|\[::1\])(?=[:/])/, '127.0.0.1');
+  const [base, own] = [`${plain(baseUrl)}/`, plain(url)];
+  return own.startsWith(base) ? own.slice(base.length) : url;
 }
 
 /** The contained resource that a `#id` reference points to. */
@@ -89,6 +93,10 @@ export interface Identity {
   /** The party's local reference if it is registered; otherwise the first of its names. */
   name: string;
   names: string[];
+}
+
+export function alsoKnownAs<Known extends Identity>(party: Known, names: readonly string[]): Known {
+  return { ...party, names: [...new Set([...party.names, ...names])] };
 }
 
 /** Records with no subject at all belong together, and with no other. */

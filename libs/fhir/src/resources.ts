@@ -13,7 +13,13 @@ export interface BundleEntry {
   resource?: Resource;
   search?: { mode: 'match' | 'include' | 'outcome' };
   request?: { method?: string; url?: string; ifMatch?: string; ifNoneExist?: string };
-  response?: { status: string; location?: string; etag?: string; lastModified?: string };
+  response?: {
+    status: string;
+    location?: string;
+    etag?: string;
+    lastModified?: string;
+    outcome?: OperationOutcome;
+  };
 }
 
 export interface Bundle extends Resource {

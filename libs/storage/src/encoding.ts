@@ -34,7 +34,8 @@ export function isKey(collection: Collection, field: string): boolean {
 }
 
 export function keyTerm(field: string, value: string): string {
-  return `${field}:${value}`;
+  // A long value would swell the row and its index, and only equality is ever asked of a key.
+  return value.length > 200 ? `${field}#${digestId(value)}` : `${field}:${value}`;
 }
 
 /** An id for a row that stands for users' text: short, evenly spread, and not itself that text. */

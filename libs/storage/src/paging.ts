@@ -9,9 +9,10 @@ export interface Page<Value> {
 
 /** A sort made total by ending it with the id, in the direction of the last key. */
 export function totalOrder(sort: readonly Sort[] = []): Sort[] {
-  const byId = sort.findIndex(({ field }) => field === 'id');
-  if (byId >= 0) return sort.slice(0, byId + 1);
-  return [...sort, { field: 'id', descending: sort.at(-1)?.descending }];
+  const keys = [...sort, { field: 'id', descending: sort.at(-1)?.descending }];
+  // A field that comes again, or after the id, has no ties left to break.
+  const firstOf = (name: string): number => keys.findIndex(({ field }) => field === name);
+  return keys.filter(({ field }, i) => i === firstOf(field) && i <= firstOf('id'));
 }
 
 /** One page of a query, continuing from an earlier page's `next`. */

@@ -61,6 +61,7 @@ export abstract class Store {
   /**
    * Applies all of the writes or none, and resolves once they are durable. Commits that queue up
    * share one transaction of the database, but a `WriteConflict` in one never fails another.
+   * Writes that the database could never take at once are a `Refusal`.
    */
   abstract commit(writes: readonly Write[]): Promise<void>;
 

@@ -1,11 +1,11 @@
 import {
+  alsoKnownAs,
   identifierNames,
   isIdentifierName,
   isPartyType,
   localTarget,
   type Identity,
   type Party,
-  type PartyType,
   type Recipient,
 } from '#documents';
 import { digestId, type Collection, type Transaction } from '#storage';
@@ -16,7 +16,7 @@ export const IDENTIFIERS: Collection<{ holders: string[] }> = { name: 'identifie
 
 /**
  * Works out who a name means. Parties may share an identifier, as twins share an insurance number,
- * but it stands for only the first of each type: a newcomer never takes over another's documents.
+ * but it stands for only the first of each type, for as long as that one keeps it.
  */
 export class Directory {
   constructor(private readonly transaction: Transaction) {}
@@ -50,13 +50,13 @@ export class Directory {
     if (localTarget(first)) return { name: first, names: await this.aliases(first) };
     const [holder] = await this.firstHolders(names, 'Patient');
     if (!holder) return { name: first, names: [...names] };
-    return { name: holder, names: [...new Set([...(await this.aliases(holder)), ...names])] };
+    return alsoKnownAs({ name: holder, names: await this.aliases(holder) }, names);
   }
 
-  /** One identifier may mean a Practitioner and their PractitionerRole alike. */
-  async recipient(names: readonly string[]): Promise<Recipient> {
+  /** Without a type, one identifier may mean a Practitioner and their PractitionerRole alike. */
+  async recipient(names: readonly string[], type?: string): Promise<Recipient> {
     const [first = ''] = names;
-    const references = localTarget(first) ? [first] : await this.firstHolders(names);
+    const references = localTarget(first) ? [first] : await this.firstHolders(names, type);
     const aliases = await Promise.all(references.map((reference) => this.aliases(reference)));
     const parties = await Promise.all(references.map((reference) => this.party(reference)));
     return {
@@ -83,7 +83,7 @@ export class Directory {
     );
   }
 
-  private async firstHolders(names: readonly string[], type?: PartyType): Promise<string[]> {
+  private async firstHolders(names: readonly string[], type?: string): Promise<string[]> {
     const lists = await Promise.all(
       names.filter(isIdentifierName).map((name) => this.holders(name, type)),
     );

@@ -1,4 +1,4 @@
-import { RECORD_TYPES, type RecordResource, type RecordType } from '#documents';
+import { RECORD_TYPES, type Recipient, type RecordResource, type RecordType } from '#documents';
 import { indexOf, keysOf } from '#fhir';
 import type { Collection } from '#storage';
 
@@ -16,6 +16,8 @@ export interface Version<R extends RecordResource = RecordResource> {
 export interface StoredRecord<R extends RecordResource = RecordResource> extends Version<R> {
   /** Of a set: the key of its events, fixed at registration so that they stay in order. */
   eventKey?: string;
+  /** Of a set: its recipients as they were known then, so that a correction finds whoever was told. */
+  recipients?: Recipient[];
   /** Of a document: the sets that list it. It was submitted in the first (F6: `Original`). */
   sets?: string[];
   /** Of a document: its addenda and transformations (R7). */

@@ -1,4 +1,5 @@
 import {
+  isDocument,
   isReadable,
   isSameParty,
   localId,
@@ -7,6 +8,7 @@ import {
   type DocumentReference,
 } from '#documents';
 import type { Collection } from '#storage';
+import type { ResolvedEntry } from './conditions.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
 import { patientOf } from './patients.js';
 
@@ -59,6 +61,33 @@ export async function releaseBinaries(ledger: Ledger): Promise<string[]> {
     if (documents.length === 0) released.add(binary);
   }
   return [...released];
+}
+
+/** For each Binary sent for a document that a condition found registered, that document's own. */
+export function twinsOf(
+  entries: ResolvedEntry[],
+  records: Touched[],
+  used: ReadonlySet<string>,
+): Record<string, string> {
+  const pairs = entries.flatMap(({ action, matched, resource: sent }, i) => {
+    const found = records[i]?.after.resource;
+    if (
+      action !== 'create' ||
+      !matched ||
+      !sent ||
+      !found ||
+      !isDocument(sent) ||
+      !isDocument(found)
+    )
+      return [];
+    return sent.content.flatMap(({ attachment }, j) => {
+      const [copy, own] = [attachment, found.content[j]?.attachment].map((item) =>
+        localId('Binary', item?.url),
+      );
+      return copy && own && !used.has(copy) ? [[copy, own] as const] : [];
+    });
+  });
+  return Object.fromEntries(pairs);
 }
 
 interface Use {

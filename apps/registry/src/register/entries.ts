@@ -35,7 +35,9 @@ export async function applyEntries(
 
   const records: Touched[] = [];
   const written = new Set<string>();
-  for (const entry of entries) {
+  // FHIR has a transaction's reads come last, so that they see its writes.
+  const isRead = ([, { action }]: [number, ResolvedEntry]): number => Number(action === 'read');
+  for (const [i, entry] of [...entries.entries()].sort((a, b) => isRead(a) - isRead(b))) {
     try {
       const reference = `${entry.type}/${entry.id}`;
       if (isCreation(entry) || entry.action === 'update' || entry.action === 'patch') {
@@ -49,7 +51,7 @@ export async function applyEntries(
         }
         written.add(reference);
       }
-      records.push(await applyEntry(ledger, entry, context));
+      records[i] = await applyEntry(ledger, entry, context);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       ledger.report(

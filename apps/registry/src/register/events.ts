@@ -1,7 +1,9 @@
 import { v7 as uuidv7 } from 'uuid';
 import {
+  alsoKnownAs,
   eventOnEntering,
   isManifest,
+  namesOf,
   recipientsOf,
   type DocumentManifest,
   type RegistryEvent,
@@ -55,12 +57,30 @@ export async function eventsOf(ledger: Ledger): Promise<KeyedEvent[]> {
   return events;
 }
 
+/** Fixes whom a new set's events are for, and their order, against later changes to the parties. */
+export async function addressSet(ledger: Ledger, set: Touched<DocumentManifest>): Promise<void> {
+  ledger.change(set, {
+    eventKey: (await patientOf(ledger, set))?.name,
+    recipients: await recipientsOf(set.after.resource, (names, type) =>
+      ledger.directory.recipient(names, type),
+    ),
+  });
+}
+
 async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promise<Audience> {
-  const { resource } = set.after;
+  const { resource, recipients = [] } = set.after;
+  const patient = await patientOf(ledger, set);
+  // A registered recipient may have gained identifiers since, and a subscription may go by those.
+  const current = recipients.map(async (recipient) =>
+    recipient.names.length > 0
+      ? alsoKnownAs(recipient, await ledger.directory.aliases(recipient.name))
+      : recipient,
+  );
   return {
     manifest: resource.id,
     source: resource.source,
-    patient: await patientOf(ledger, set),
-    recipients: await recipientsOf(resource, (names) => ledger.directory.recipient(names)),
+    // A search finds the set by any identifier that its subject gives, and so must a subscription.
+    patient: patient && alsoKnownAs(patient, namesOf(resource.subject, resource)),
+    recipients: await Promise.all(current),
   };
 }

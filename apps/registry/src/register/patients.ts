@@ -46,7 +46,6 @@ export async function checkPatients(
       );
     }
   }
-  ledger.change(set, { eventKey: patient?.name ?? set.reference });
 }
 
 async function subjectProblem(

@@ -3,15 +3,16 @@ import {
   MAX_METADATA_BYTES,
   type EntryResult,
   type Outcome,
+  type Problem,
   type Submission,
 } from '#documents';
 import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
 import { partyLookup } from '../parties/lookup.js';
-import { claimBinaries, releaseBinaries } from './binaries.js';
+import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
 import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
-import { eventsOf, type KeyedEvent } from './events.js';
+import { addressSet, eventsOf, type KeyedEvent } from './events.js';
 import { Ledger, type Touched } from './ledger.js';
 import { checkPatients } from './patients.js';
 import { applyRelationships } from './relationships.js';
@@ -50,6 +51,7 @@ export async function register(
   if (set) {
     await checkPatients(ledger, set, settings.patients === 'known');
     await linkMembers(ledger, set);
+    await addressSet(ledger, set);
   }
   await claimUniqueIds(ledger);
   await applyRelationships(ledger);
@@ -57,15 +59,10 @@ export async function register(
   await withdrawMembers(ledger);
   const withdrawnBinaries = await releaseBinaries(ledger);
 
-  const problems = abridged([...submission.problems, ...conditions.problems, ...ledger.problems]);
+  const problems = [...submission.problems, ...conditions.problems, ...ledger.problems];
   if (problems.length > 0) {
     takeBack();
-    const nothing = { results: [], unusedBinaries: [], withdrawnBinaries: [] };
-    return {
-      outcome: { submission: submission.id, state: 'refused', problems, ...nothing },
-      events: [],
-      time: now.getTime(),
-    };
+    return refusal(submission, problems, now);
   }
 
   const time = ledger.stampVersions(now);
@@ -75,9 +72,19 @@ export async function register(
     problems,
     results: resultsOf(records, submission),
     unusedBinaries: submission.inlineBinaries.filter((id) => !used.has(id)),
+    twinBinaries: twinsOf(entries, records, used),
     withdrawnBinaries,
   };
   return { outcome, events: await eventsOf(ledger), time };
+}
+
+export function refusal({ id }: Submission, problems: readonly Problem[], now: Date): Registration {
+  const nothing = { results: [], unusedBinaries: [], twinBinaries: {}, withdrawnBinaries: [] };
+  return {
+    outcome: { submission: id, state: 'refused', problems: abridged(problems), ...nothing },
+    events: [],
+    time: now.getTime(),
+  };
 }
 
 /** Resources are echoed as long as there is room in one message. FHIR lets a server leave them out. */

@@ -1,10 +1,10 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Counter } from 'prom-client';
-import { TOPICS, type Outcome, type Submission } from '#documents';
+import { Refusal, TOPICS, type Outcome, type Submission } from '#documents';
 import { Consumers, message, Outbox } from '#messaging';
 import { Clock, Logger, Metrics, Settings } from '#platform';
-import { Store, transact, type Collection } from '#storage';
-import { register } from './register.js';
+import { Store, transact, type Collection, type Transaction } from '#storage';
+import { refusal, register, type Registration } from './register.js';
 
 /** The submissions that have had their verdict, so that none gets a second. */
 export const VERDICTS: Collection<{ state: Outcome['state']; time: string }> = { name: 'verdicts' };
@@ -36,22 +36,14 @@ export class Registrar implements OnApplicationBootstrap {
 
   private async judge(submission: Submission, correlationId: string): Promise<void> {
     const { store, settings } = this;
-    const judged = await transact(store, async (transaction) => {
-      if (await transaction.get(VERDICTS, submission.id)) return undefined;
-      const now = this.clock.now();
-      const { outcome, events, time } = await register(submission, transaction, {
-        store,
-        settings,
-        now,
-      });
-      transaction.put(VERDICTS, submission.id, { state: outcome.state, time: now.toISOString() });
-      const messages = [
-        ...events.map(({ key, event }) =>
-          message(TOPICS.registryEvents, key, event, correlationId),
-        ),
-        message(TOPICS.outcomes, submission.id, outcome, correlationId),
-      ];
-      return { outcome, keys: this.outbox.stage(transaction, messages, time) };
+    const judged = await this.commit(submission, correlationId, (transaction, now) =>
+      register(submission, transaction, { store, settings, now }),
+    ).catch((error: unknown) => {
+      // The store itself has refused, and the sender is owed a verdict all the same.
+      if (!(error instanceof Refusal)) throw error;
+      return this.commit(submission, correlationId, (_transaction, now) =>
+        Promise.resolve(refusal(submission, error.problems, now)),
+      );
     });
     if (!judged) return;
 
@@ -60,5 +52,26 @@ export class Registrar implements OnApplicationBootstrap {
     const codes = [...new Set(problems.map(({ code, type }) => code ?? type))];
     this.verdicts.inc({ state });
     this.log.info({ correlationId, submission: submission.id, codes }, `Submission ${state}`);
+  }
+
+  /** The result is absent if the submission has had its verdict already. */
+  private commit(
+    { id }: Submission,
+    correlationId: string,
+    decide: (transaction: Transaction, now: Date) => Promise<Registration>,
+  ): Promise<{ outcome: Outcome; keys: string[] } | undefined> {
+    return transact(this.store, async (transaction) => {
+      if (await transaction.get(VERDICTS, id)) return undefined;
+      const now = this.clock.now();
+      const { outcome, events, time } = await decide(transaction, now);
+      transaction.put(VERDICTS, id, { state: outcome.state, time: now.toISOString() });
+      const messages = [
+        ...events.map(({ key, event }) =>
+          message(TOPICS.registryEvents, key, event, correlationId),
+        ),
+        message(TOPICS.outcomes, id, outcome, correlationId),
+      ];
+      return { outcome, keys: this.outbox.stage(transaction, messages, time) };
+    });
   }
 }

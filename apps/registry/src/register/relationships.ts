@@ -1,5 +1,6 @@
 import {
   fallsWithTarget,
+  isExternal,
   isSameParty,
   isTransformation,
   localId,
@@ -46,6 +47,8 @@ async function edgesOf(ledger: Ledger): Promise<Edge[]> {
   const edges: Edge[] = [];
   for (const [i, { source, code, reference, at }] of relations.entries()) {
     const target = targets[i];
+    // Another registry's document is beyond our rules, and its status is not ours to change.
+    if (isExternal(reference)) continue;
     if (!target) ledger.report(violation.unresolved(at, reference));
     else if (target === source) ledger.report(violation.circular(at));
     else if (!isSameParty(await patientOf(ledger, source), await patientOf(ledger, target))) {

@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
 import {
+  containedTarget,
   isExternal,
   localId,
   violation,
   type DocumentManifest,
   type DocumentReference,
+  type Identifier,
+  type Party,
 } from '#documents';
 import type { ResolvedEntry } from './conditions.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
@@ -43,22 +46,37 @@ export function findOrMakeSet(
 
 function manifestFor(
   documents: Document[],
-  { subject, contained }: DocumentReference,
+  document: DocumentReference,
   now: Date,
 ): DocumentManifest & { id: string } {
-  const patient = contained?.filter(({ id = '' }) => `#${id}` === subject?.reference) ?? [];
+  // Only what names the patient is copied. The rest may refer to things that the set does not contain.
+  const subject = document.subject && {
+    reference: document.subject.reference,
+    identifier: bareIdentifier(document.subject.identifier),
+  };
+  const patient = subject && containedTarget(subject, document);
   // XDS wants an OID, and under 2.25 any UUID is one (ITU-T X.667).
   const oid = `2.25.${BigInt(`0x${randomUUID().replaceAll('-', '')}`)}`;
   return {
     resourceType: 'DocumentManifest',
     id: uuidv7(),
-    ...(patient.length > 0 && { contained: patient }),
+    contained: patient && [
+      {
+        resourceType: patient.resourceType,
+        id: patient.id,
+        identifier: patient.identifier?.flatMap((item) => bareIdentifier(item) ?? []),
+      } as Party,
+    ],
     masterIdentifier: { system: 'urn:ietf:rfc:3986', value: `urn:oid:${oid}` },
     status: 'current',
-    ...(subject && { subject }),
+    subject,
     created: now.toISOString(),
     content: documents.map(({ reference }) => ({ reference })),
   };
+}
+
+function bareIdentifier({ system, value }: Identifier = {}): Identifier | undefined {
+  return system && value ? { system, value } : undefined;
 }
 
 /** F6, F7: a set lists every new document, and may list current ones of any patient. */

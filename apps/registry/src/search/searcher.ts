@@ -31,7 +31,7 @@ export class Searcher {
       parties: partyLookup(this.store),
     });
     const { filter, sort, cursor, warnings } = search;
-    const limit = Math.min(search.count ?? DEFAULT_COUNT, maxCount);
+    const limit = search.totalOnly ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
     const { rows, next } = await findPage(
       this.store,
       RECORDS[type],

@@ -1,5 +1,12 @@
 import { Refusal, type EntryResult } from '#documents';
-import { bundle, etagOf, operationOutcome, present, type BundleEntry } from '#fhir';
+import {
+  bundle,
+  etagOf,
+  operationOutcome,
+  present,
+  type BundleEntry,
+  type OperationOutcome,
+} from '#fhir';
 import {
   preference,
   statusOf,
@@ -27,16 +34,18 @@ export function answerFor(receipt: Receipt, settings: Settings): FhirAnswer | un
       body: operationOutcome(outcome.problems),
     };
   }
-  const results = receipt.entries.flatMap((entry) =>
-    typeof entry === 'number' ? (outcome.results[entry] ?? []) : entry,
-  );
+  const results = receipt.entries.flatMap((entry) => {
+    if (typeof entry === 'number') return outcome.results[entry] ?? [];
+    const twin = outcome.twinBinaries[entry.id];
+    return twin ? { type: 'Binary', id: twin, versionId: '1', created: false } : entry;
+  });
   const [first] = results;
   if (receipt.shape === 'single' && first) return singleAnswer(first, receipt, settings);
   return {
     status: 200,
     body: bundle(
       { type: 'transaction-response' },
-      results.map((result) => entryFor(result, settings)),
+      results.map((result) => entryFor(result, receipt, settings)),
     ),
   };
 }
@@ -50,10 +59,7 @@ export function singleAnswer(
   const bodies = {
     minimal: undefined,
     representation: resource && present(resource, fhirBase),
-    OperationOutcome: operationOutcome(
-      [{ type: 'informational', message: `It is stored as ${locationOf(result)}.` }],
-      'information',
-    ),
+    OperationOutcome: confirmation(result),
   };
   return {
     status: created ? 201 : 200,
@@ -90,7 +96,14 @@ function locationOf({ type, id, versionId }: EntryResult): string {
   return `${type}/${id}/_history/${versionId}`;
 }
 
-function entryFor(result: EntryResult, { fhirBase }: Settings): BundleEntry {
+function confirmation(result: EntryResult): OperationOutcome {
+  return operationOutcome(
+    [{ type: 'informational', message: `It is stored as ${locationOf(result)}.` }],
+    'information',
+  );
+}
+
+function entryFor(result: EntryResult, { returns }: Form, { fhirBase }: Settings): BundleEntry {
   const { type, id, created, versionId, lastUpdated, resource } = result;
   return {
     fullUrl: `${fhirBase}/${type}/${id}`,
@@ -100,6 +113,7 @@ function entryFor(result: EntryResult, { fhirBase }: Settings): BundleEntry {
       location: locationOf(result),
       etag: etagOf(versionId),
       lastModified: lastUpdated,
+      outcome: returns === 'OperationOutcome' ? confirmation(result) : undefined,
     },
   };
 }

@@ -30,7 +30,11 @@ export class Settler implements OnApplicationBootstrap {
       transaction.put(RECEIPTS, receipt.id, { ...receipt, outcome });
       await this.amendBinaries(transaction, receipt, outcome);
 
-      const unwanted = outcome.state === 'refused' ? receipt.binaries : outcome.unusedBinaries;
+      // A second copy of a document's bytes would stay readable when that document was withdrawn.
+      const unused = new Set([...outcome.unusedBinaries, ...Object.keys(outcome.twinBinaries)]);
+      const unwanted = receipt.binaries.filter(
+        (id) => outcome.state === 'refused' || unused.has(id),
+      );
       const leftBlob = await Promise.all(
         unwanted.map((id) => this.binaries.remove(transaction, id)),
       );

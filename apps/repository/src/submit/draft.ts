@@ -39,7 +39,8 @@ export async function draft(
   // From here on the request is well formed. What is wrong with it goes to the registry as well.
   const problems: Problem[] = [];
   const entries = interactions.map(place);
-  problems.push(...targetProblems(rewriteLinks(entries, settings.fhirBase, problems)));
+  const links = rewriteLinks(entries, settings.fhirBase, problems);
+  problems.push(...abridged(targetProblems(links)));
   const content = new Content(binaries, problems);
   await content.extract(entries);
 

@@ -92,14 +92,14 @@ export function rewriteLinks(
     if (isAbsolute(link) || byFullUrl.has(link)) return byFullUrl.get(link);
     // A relative link starts from its own entry's base. Many senders give that entry a URN instead,
     // and mean whichever entry has that type and id.
-    const sibling = byFullUrl.get(`${RESTFUL.exec(from.fullUrl ?? '')?.[1] ?? ''}${link}`);
+    const base = RESTFUL.exec(from.fullUrl ?? '')?.[1];
+    const sibling = byFullUrl.get(`${base ?? ''}${link}`);
     const [only, other] = sibling ? [sibling] : (byTail.get(link) ?? []);
-    if (other)
-      problems.push({
-        type: 'multiple-matches',
-        expression: path,
-        message: `Several entries could be ${quote(url)}: use the fullUrl of the right one.`,
-      });
+    const isElsewhere = base && !sibling && RESTFUL.exec(only?.fullUrl ?? '')?.[1];
+    if (other || isElsewhere) {
+      const message = `It is not clear which record ${quote(url)} means: use the fullUrl of the right entry.`;
+      problems.push({ type: 'multiple-matches', expression: path, message });
+    }
     return only;
   };
 

@@ -1,4 +1,4 @@
-import { IsArray, IsIn, IsString } from 'class-validator';
+import { IsArray, IsIn, IsObject, IsString } from 'class-validator';
 import type { Problem } from '../failures.js';
 import type { Resource } from '../models/datatypes.js';
 
@@ -6,7 +6,7 @@ export interface EntryResult {
   type: string;
   id: string;
   versionId: string;
-  lastUpdated: string;
+  lastUpdated?: string;
   created: boolean;
   resource?: Resource;
 }
@@ -29,6 +29,10 @@ export class Outcome {
   /** Inline Binaries that no record came to use, as when a conditional create found a match. */
   @IsString({ each: true })
   unusedBinaries!: string[];
+
+  /** Binaries sent for a document that was registered already, each with the one that it has. */
+  @IsObject()
+  twinBinaries!: Record<string, string>;
 
   /** Binaries whose every document is now entered in error. */
   @IsString({ each: true })

@@ -163,7 +163,7 @@ export const violation = {
     'XDSMissingDocument',
     'not-found',
     (url: string) =>
-      `There is no content at ${quote(url)}: add the Binary to the bundle, upload it first, or give an absolute URL.`,
+      `There is no content at ${quote(url)}: make the Binary an entry of the bundle, upload it first, or give an absolute URL.`,
   ),
   /** D3 */
   emptyBinary: rule(

@@ -5,7 +5,7 @@ import { parseJson } from './parse.js';
 
 it('reads any JSON as JSON.parse does', () => {
   const sameAsNative = fc.property(fc.json({ maxDepth: 5, stringUnit: 'binary' }), (text) => {
-    fc.pre(!/__proto__|constructor/.test(text));
+    fc.pre(!Object.getOwnPropertyNames(Object.prototype).some((name) => text.includes(name)));
     expect(parseJson(text, 64)).toEqual(JSON.parse(text));
   });
   fc.assert(sameAsNative, { seed: 1, numRuns: 1000 });
@@ -27,6 +27,7 @@ it('leaves alone a string that looks like a kept decimal', () => {
 it.each([
   ['{"a":1,\n"a":2}', 'line 2, column 1: "a" is given twice'],
   ['{"__proto__":{}}', 'not allowed as a name'],
+  ['{"toString":1}', 'not allowed as a name'],
   ['{"$decimal":"1"}', 'not allowed as a name'],
   ['[[[1]]]', 'nests more than 2 deep'],
   ['{"a":1} // note', 'line 1, column 9'],

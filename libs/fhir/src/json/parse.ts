@@ -3,7 +3,7 @@ import { quote, Refusal } from '#documents';
 import { DECIMAL_KEY, toNumber } from './decimal.js';
 
 /** Names that would mean something to JavaScript or to us, and mean nothing in FHIR. */
-const RESERVED = new Set(['__proto__', 'constructor', DECIMAL_KEY]);
+const RESERVED = new Set([...Object.getOwnPropertyNames(Object.prototype), DECIMAL_KEY]);
 
 /**
  * Parses strict JSON. Unlike `JSON.parse`, it keeps the spelling of decimals, refuses a repeated

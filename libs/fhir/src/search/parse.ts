@@ -18,6 +18,7 @@ export interface Controls {
   sort: Sort[];
   count?: number;
   total: boolean;
+  totalOnly?: boolean;
   cursor?: string;
 }
 
@@ -38,7 +39,7 @@ const CONTROLS: Readonly<Record<string, Control>> = {
   _count: (value) => ({ count: parseCount(value) }),
   _sort: (value, type) => ({ sort: value.split(',').map((key) => parseSortKey(key, type)) }),
   _total: (value) => ({ total: oneOf(value, ['none', 'estimate', 'accurate']) !== 'none' }),
-  _summary: (value) => (oneOf(value, ['count', 'false']) === 'count' ? { count: 0 } : {}),
+  _summary: (value) => ({ totalOnly: oneOf(value, ['count', 'false']) === 'count' }),
   _cursor: (cursor) => ({ cursor }),
   // The HTTP layer sees to these.
   _format: () => ({}),

@@ -1,5 +1,5 @@
 import { MongoClient, MongoError, MongoInvalidArgumentError, MongoServerError } from 'mongodb';
-import { StartupError, Unavailable } from '#documents';
+import { Refusal, StartupError, Unavailable } from '#documents';
 import { WriteConflict } from '../store.js';
 
 export const APP_NAME = 'cartulary';
@@ -22,8 +22,17 @@ export function createClient(uri: string): MongoClient {
 
 const DUPLICATE_KEY = 11000;
 
-/** BadValue, FailedToParse, TypeMismatch, Overflow and BSONObjectTooLarge: trying again is futile. */
-const FAULTS_OF_THE_REQUEST = new Set([2, 9, 14, 15, 10334]);
+/** BadValue, FailedToParse, TypeMismatch and Overflow: trying again is futile. */
+const FAULTS_OF_THE_REQUEST = new Set([2, 9, 14, 15]);
+
+/** TransactionTooLargeForCache and BSONObjectTooLarge: likewise, and the sender can mend it. */
+const TOO_LARGE = new Set([388, 10334]);
+
+export function tooLarge(): Refusal {
+  const message =
+    'The request is more than the database can commit at once: split it, or give its records fewer identifiers.';
+  return Refusal.of('too-large', 'too-costly', message);
+}
 
 /**
  * Puts a driver's error in the port's terms. In doubt it is an outage: a message that waits can
@@ -33,6 +42,7 @@ export function translate(error: unknown): never {
   if (!(error instanceof MongoError) || error instanceof MongoInvalidArgumentError) throw error;
   if (error instanceof MongoServerError) {
     if (error.code === DUPLICATE_KEY) throw new WriteConflict();
+    if (TOO_LARGE.has(Number(error.code))) throw tooLarge();
     if (FAULTS_OF_THE_REQUEST.has(Number(error.code))) throw error;
   }
   throw new Unavailable('database', error);

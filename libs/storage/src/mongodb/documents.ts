@@ -1,7 +1,11 @@
-import type { AnyBulkWriteOperation, Binary } from 'mongodb';
+import { BSON, type AnyBulkWriteOperation, type Binary } from 'mongodb';
 import type { IndexValues } from '#documents';
 import { encode } from '../encoding.js';
 import type { Row, Write } from '../store.js';
+import { tooLarge } from './client.js';
+
+/** MongoDB's limit, less room for the id. */
+const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024 - 1024;
 
 /** A row as a MongoDB document. */
 export interface StoredRow extends IndexValues {
@@ -38,6 +42,8 @@ export function toOperation(write: Write): AnyBulkWriteOperation<StoredRow> {
     ...facets,
     ...(write.bytes && { bytes: write.bytes }),
   };
+  // The driver would fail on it with an error that says nothing of the cause.
+  if (BSON.calculateObjectSize(fields) > MAX_DOCUMENT_BYTES) throw tooLarge();
   return write.kind === 'insert'
     ? { insertOne: { document: { _id, ...fields } } }
     : { replaceOne: { filter: { _id, revision: write.revision }, replacement: fields } };
