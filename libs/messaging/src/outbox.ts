@@ -19,7 +19,7 @@ export const OUTBOX: Collection<Parcel> = {
 
 const PARCEL_BYTES = 1024 * 1024;
 const PAGE = 100;
-const SWEEP_MS = 1000;
+const SWEEP_MS = 2000;
 /** Published parcels are cleared after a moment, so that many share one commit. */
 const CLEAR_DELAY_MS = 25;
 

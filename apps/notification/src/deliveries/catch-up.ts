@@ -17,10 +17,12 @@ import {
 import { Deliveries } from './deliveries.js';
 import { DELIVERIES } from './delivery.js';
 
-/**
- * Hands waiting deliveries to a subscription that has appeared for their recipient. It does so on
- * the next sweep rather than at once, which gives the subscriber a moment to put its secret to use.
- */
+/** A moment for the subscriber to put its new secret to use, before anything is signed with it. */
+const GRACE_MS = 500;
+/** The sweep finds the subscriptions whose catching up a crash or an outage cut short. */
+const SWEEP_MS = 10_000;
+
+/** Hands waiting deliveries to a subscription that has appeared for their recipient. */
 @Injectable()
 export class CatchUp implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly sweeper: Periodic;
@@ -28,9 +30,9 @@ export class CatchUp implements OnApplicationBootstrap, OnApplicationShutdown {
   constructor(
     private readonly store: Store,
     private readonly deliveries: Deliveries,
-    log: Logger,
+    private readonly log: Logger,
   ) {
-    this.sweeper = new Periodic('Catching subscriptions up', 1000, log, () => this.sweep());
+    this.sweeper = new Periodic('Catching subscriptions up', SWEEP_MS, log, () => this.sweep());
   }
 
   onApplicationBootstrap(): void {
@@ -39,6 +41,14 @@ export class CatchUp implements OnApplicationBootstrap, OnApplicationShutdown {
 
   onApplicationShutdown(): Promise<void> {
     return this.sweeper.stop();
+  }
+
+  schedule(subscription: Subscription): void {
+    setTimeout(() => {
+      this.run(subscription).catch((err: unknown) =>
+        this.log.warn({ err }, 'Catching up is left for the sweep'),
+      );
+    }, GRACE_MS).unref();
   }
 
   /** Oldest first, so that a correction never comes before what it corrects. */

@@ -16,7 +16,7 @@ import { LANES, type Lane } from './lanes.js';
 const PARALLEL_ATTEMPTS = 32;
 /** Past this, a subscription's lanes wait in the store rather than in memory. */
 const QUEUED_LANES = 500;
-const SWEEP_MS = 1000;
+const SWEEP_MS = 2000;
 
 interface Queue {
   lanes: Set<string>;

@@ -3,6 +3,7 @@ import { v7 as uuidv7 } from 'uuid';
 import { quote, Refusal } from '#documents';
 import { Clock } from '#platform';
 import { Store } from '#storage';
+import { CatchUp } from '../deliveries/catch-up.js';
 import { newSecret } from '../webhooks/signature.js';
 import type { Wanted } from './request.js';
 import { SUBSCRIPTIONS, type Subscription } from './subscription.js';
@@ -11,6 +12,7 @@ import { SUBSCRIPTIONS, type Subscription } from './subscription.js';
 export class Subscriptions {
   constructor(
     private readonly store: Store,
+    private readonly catchUp: CatchUp,
     private readonly clock: Clock,
   ) {}
 
@@ -26,6 +28,7 @@ export class Subscriptions {
     await this.store.commit([
       { kind: 'insert', collection: SUBSCRIPTIONS, id: subscription.id, value: subscription },
     ]);
+    if (subscription.catchingUp) this.catchUp.schedule(subscription);
     return subscription;
   }
 

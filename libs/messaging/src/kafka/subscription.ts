@@ -73,8 +73,8 @@ export class Subscription {
       sessionTimeout: 10_000,
       rebalanceTimeout: 30_000,
       heartbeatInterval: HEARTBEAT_MS,
-      // A fetch returns as soon as there is a message. This bounds how long stopping takes.
-      maxWaitTimeInMs: 1000,
+      // A fetch returns as soon as there is a message. Longer costs less when idle, and more to stop.
+      maxWaitTimeInMs: 2000,
       retry: { retries: 3, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
     });
   }
