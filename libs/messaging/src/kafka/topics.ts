@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Admin, ITopicConfig } from 'kafkajs';
 import { DEAD_LETTERS } from '../bus.js';
 import type { KafkaOptions } from './connection.js';
 
 /** Room for the largest submission even if it does not compress. The broker's default is 1 MB. */
 const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
+
+const LEADERS_MS = 30_000;
 
 /** Creates the topics that are missing. One that an operator has made is left as it is. */
 export async function ensureTopics(
@@ -34,8 +37,21 @@ export async function ensureTopics(
     .filter(({ topic }) => !existing.has(topic));
 
   if (missing.length > 0) await admin.createTopics({ topics: missing, waitForLeaders: false });
-  // This retries until each partition has a leader.
-  await admin.fetchTopicMetadata({
-    topics: topics.map((topic) => `${options.namespace}.${topic}`),
-  });
+  await awaitLeaders(
+    admin,
+    topics.map((topic) => `${options.namespace}.${topic}`),
+  );
+}
+
+/** Brokers hear of a new topic a moment after it is created, and kafkajs's own wait gives up then. */
+async function awaitLeaders(admin: Admin, topics: string[]): Promise<void> {
+  for (const deadline = Date.now() + LEADERS_MS; ; await sleep(100)) {
+    try {
+      await admin.fetchTopicMetadata({ topics });
+      return;
+    } catch (error) {
+      const isRefused = (error as { type?: string }).type === 'TOPIC_AUTHORIZATION_FAILED';
+      if (isRefused || Date.now() > deadline) throw error;
+    }
+  }
 }

@@ -34,7 +34,8 @@ function describeError(error: unknown, isPartOfOutage = false): object {
   if (!(error instanceof Error)) return { type: typeof error };
   const { name, code, message, stack = '', cause } = error as NodeJS.ErrnoException;
   const isOutage =
-    error instanceof Unavailable || /Connection|Network|ServerSelection|SASL|Unreadable/.test(name);
+    error instanceof Unavailable ||
+    /Connection|Network|ServerSelection|SASL|KafkaJSProtocol|Unreadable/.test(name);
   const frames = stack.slice(stack.indexOf(message) + message.length).split('\n');
   return {
     type: name,
