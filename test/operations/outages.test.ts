@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { run } from '../../tools/cache.js';
 import { freePort } from '../../tools/deployment/child.js';
 import { startCluster } from '../../tools/deployment/deployment.js';
@@ -52,7 +52,7 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
     [mongod, kafka] = await Promise.all([startMongod(folder), startKafka(folder, listener)]);
     cluster = await startCluster(
       { mongodbUri: mongod.uri, kafkaBrokers: kafka.broker },
-      { settings: { ...listener.settings, SUBMIT_TIMEOUT: '5s' } },
+      { settings: listener.settings },
     );
     api = clientFor(cluster.url);
     subject = await api.newPatient();
@@ -76,7 +76,16 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
       return offsets.reduce((sum, { high }) => sum + Number(high), 0);
     });
 
+  async function restartRepositoryWith(submitTimeout) {
+    const [repository] = processesOf(cluster, 'repository');
+    await repository.stop();
+    repository.options.env.CARTULARY_SUBMIT_TIMEOUT = submitTimeout;
+    await repository.start();
+  }
+
   it('holds submissions in Kafka while the registry is stopped, and registers them once it is back', async () => {
+    await restartRepositoryWith('3s');
+    onTestFinished(() => restartRepositoryWith('30s'));
     const [registry] = processesOf(cluster, 'registry');
     expect(await registry.stop()).toBe(0);
     const before = await messagesOn('submissions');
