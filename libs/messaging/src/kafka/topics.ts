@@ -45,13 +45,14 @@ export async function ensureTopics(
 
 /** Brokers hear of a new topic a moment after it is created, and kafkajs's own wait gives up then. */
 async function awaitLeaders(admin: Admin, topics: string[]): Promise<void> {
-  for (const deadline = Date.now() + LEADERS_MS; ; await sleep(100)) {
+  for (const deadline = Date.now() + LEADERS_MS; ;) {
     try {
       await admin.fetchTopicMetadata({ topics });
       return;
     } catch (error) {
       const isRefused = (error as { type?: string }).type === 'TOPIC_AUTHORIZATION_FAILED';
       if (isRefused || Date.now() > deadline) throw error;
+      await sleep(100);
     }
   }
 }
