@@ -5,16 +5,15 @@ import type { Party } from './models/records.js';
 export interface LocalTarget {
   type: string;
   id: string;
-  version?: string;
 }
 
 export const RESOURCE_ID = /^[A-Za-z0-9.-]{1,64}$/;
 
-const LOCAL = /^([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})(?:\/_history\/([A-Za-z0-9.-]{1,64}))?$/;
+const LOCAL = /^([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})(?:\/_history\/[A-Za-z0-9.-]{1,64})?$/;
 
 export function localTarget(reference: string | undefined): LocalTarget | undefined {
-  const [, type, id, version] = LOCAL.exec(reference ?? '') ?? [];
-  return type && id ? { type, id, version } : undefined;
+  const [, type, id] = LOCAL.exec(reference ?? '') ?? [];
+  return type && id ? { type, id } : undefined;
 }
 
 /** The id in a relative reference to `type`. */

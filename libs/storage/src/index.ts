@@ -2,6 +2,7 @@ export * from './batcher.js';
 export * from './blobs.js';
 export { digestId } from './encoding.js';
 export * from './format.js';
+export * from './lookup.js';
 export * from './paging.js';
 export * from './store.js';
 export * from './transaction.js';

@@ -3,7 +3,6 @@ import { IsIn, IsOptional, Matches } from 'class-validator';
 import {
   DELIVERY_STATES,
   quote,
-  Refusal,
   refuseIfAny,
   RESOURCE_ID,
   violationsOf,
@@ -11,7 +10,7 @@ import {
   type Problem,
 } from '#documents';
 import { Settings } from '#platform';
-import { findPage, Store } from '#storage';
+import { findPage, getOrRefuse, Store } from '#storage';
 import { readFilters } from '../subscriptions/filters.js';
 import { DELIVERIES, type Delivery } from './delivery.js';
 
@@ -75,9 +74,7 @@ export class Listing {
   }
 
   async read(id: string): Promise<object> {
-    const row = await this.store.get(DELIVERIES, id);
-    if (row) return view(row.value);
-    throw Refusal.of('not-found', 'not-found', `There is no delivery with the id ${quote(id)}.`);
+    return view(await getOrRefuse(this.store, DELIVERIES, id, 'delivery'));
   }
 }
 

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { v7 as uuidv7 } from 'uuid';
-import { quote, Refusal } from '#documents';
 import { Clock } from '#platform';
-import { Store } from '#storage';
+import { getOrRefuse, Store } from '#storage';
 import { CatchUp } from '../deliveries/catch-up.js';
 import { newSecret } from '../webhooks/signature.js';
 import type { Wanted } from './request.js';
@@ -32,13 +31,7 @@ export class Subscriptions {
     return subscription;
   }
 
-  async read(id: string): Promise<Subscription> {
-    const row = await this.store.get(SUBSCRIPTIONS, id);
-    if (row) return row.value;
-    throw Refusal.of(
-      'not-found',
-      'not-found',
-      `There is no subscription with the id ${quote(id)}.`,
-    );
+  read(id: string): Promise<Subscription> {
+    return getOrRefuse(this.store, SUBSCRIPTIONS, id, 'subscription');
   }
 }

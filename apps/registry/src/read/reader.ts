@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { quote, Refusal, type RecordResource, type RecordType } from '#documents';
 import { bundle, etagOf, present, spanOf, type Bundle, type BundleEntry } from '#fhir';
 import { Settings } from '#platform';
-import { Store } from '#storage';
+import { getOrRefuse, Store } from '#storage';
 import { HISTORY, historyId, RECORDS, type Version } from '../records/collections.js';
 
 const HISTORY_PARAMETERS: Readonly<Record<string, (value: string) => boolean>> = {
@@ -69,10 +69,8 @@ export class Reader {
     );
   }
 
-  private async current(type: RecordType, id: string): Promise<Version> {
-    const row = await this.store.get(RECORDS[type], id);
-    if (row) return row.value;
-    throw Refusal.of('not-found', 'not-found', `There is no ${type} with the id ${quote(id)}.`);
+  private current(type: RecordType, id: string): Promise<Version> {
+    return getOrRefuse(this.store, RECORDS[type], id, type);
   }
 
   private async version(current: Version, versionId: string): Promise<Version | undefined> {

@@ -167,7 +167,6 @@ export class Binaries {
       id,
       meta: { ...meta, versionId: '1', lastUpdated },
       ...rest,
-      data: undefined,
     };
   }
 }

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { quote, Refusal, TOPICS, type Outcome } from '#documents';
+import { TOPICS, type Outcome } from '#documents';
 import { Consumers } from '#messaging';
-import { Store } from '#storage';
+import { getOrRefuse, Store } from '#storage';
 import { RECEIPTS, type Receipt } from './receipt.js';
 
 /** A verdict normally comes over the bus. One that passed unseen is found in the store. */
@@ -30,10 +30,8 @@ export class Verdicts implements OnApplicationBootstrap {
     );
   }
 
-  async receipt(id: string): Promise<Receipt> {
-    const row = await this.store.get(RECEIPTS, id);
-    if (row) return row.value;
-    throw Refusal.of('not-found', 'not-found', `There is no submission with the id ${quote(id)}.`);
+  receipt(id: string): Promise<Receipt> {
+    return getOrRefuse(this.store, RECEIPTS, id, 'submission');
   }
 
   waitFor(receipt: Receipt, timeoutMs: number): Wait {

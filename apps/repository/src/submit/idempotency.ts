@@ -32,17 +32,14 @@ export function idempotencyOf(request: Request, content: Buffer | string): Idemp
   };
 }
 
-/** What an earlier request with this key made. If there was none, the key is taken for `made`. */
-export async function claimKey(
+/** What an earlier request with this key made, if there was one. */
+export async function earlierResult(
   transaction: Transaction,
   idempotency: Idempotency | undefined,
-  made: string,
 ): Promise<string | undefined> {
   if (!idempotency) return undefined;
-  const { key, fingerprint } = idempotency;
-  const earlier = await transaction.get(IDEMPOTENCY_KEYS, key);
-  if (!earlier) transaction.put(IDEMPOTENCY_KEYS, key, { fingerprint, made });
-  else if (earlier.fingerprint !== fingerprint) {
+  const earlier = await transaction.get(IDEMPOTENCY_KEYS, idempotency.key);
+  if (earlier && earlier.fingerprint !== idempotency.fingerprint) {
     throw Refusal.of(
       'conflict',
       'conflict',
@@ -50,4 +47,12 @@ export async function claimKey(
     );
   }
   return earlier?.made;
+}
+
+export function claimKey(
+  transaction: Transaction,
+  { key, fingerprint }: Idempotency,
+  made: string,
+): void {
+  transaction.put(IDEMPOTENCY_KEYS, key, { fingerprint, made });
 }

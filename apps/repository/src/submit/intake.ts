@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Refusal } from '#documents';
 import { Store, transact, type Transaction } from '#storage';
 import { Binaries, type Prepared } from '../binaries/binaries.js';
-import { claimKey, type Idempotency } from './idempotency.js';
+import { claimKey, earlierResult, type Idempotency } from './idempotency.js';
 
 export interface Arrival {
   /** The id of what the request makes: its receipt, or a lone Binary. */
@@ -25,8 +25,9 @@ export class Intake {
     alongside?: (transaction: Transaction) => void,
   ): Promise<string | undefined> {
     const earlier = await transact(this.store, async (transaction) => {
-      const first = await claimKey(transaction, idempotency, id);
+      const first = await earlierResult(transaction, idempotency);
       if (first) return first;
+      if (idempotency) claimKey(transaction, idempotency, id);
       await Promise.all(binaries.map((binary) => this.binaries.keep(transaction, binary)));
       alongside?.(transaction);
       return undefined;

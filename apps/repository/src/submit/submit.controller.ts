@@ -94,10 +94,9 @@ export class SubmitController {
       },
     );
 
-    const isQueued = respondAsync && (published || receipt.outcome);
     await sendFhir(
       reply,
-      isQueued
+      respondAsync && published
         ? queuedAnswer(receipt, settings)
         : (answerFor(receipt, settings) ?? timeoutAnswer(receipt, settings)),
     );

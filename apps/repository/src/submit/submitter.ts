@@ -7,7 +7,7 @@ import { Binaries } from '../binaries/binaries.js';
 import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
 import { Verdicts } from '../receipts/verdicts.js';
 import { draft } from './draft.js';
-import { claimKey, type Idempotency } from './idempotency.js';
+import { earlierResult, type Idempotency } from './idempotency.js';
 import { Intake } from './intake.js';
 import type { Interaction } from './interaction.js';
 
@@ -40,8 +40,8 @@ export class Submitter {
   ) {}
 
   async submit(interactions: readonly Interaction[], options: Options): Promise<Submitted> {
-    // A repeat is answered even while the bus is down. This transaction only looks.
-    const repeated = await claimKey(new Transaction(this.store), options.idempotency, '');
+    // A repeat is answered even while the bus is down.
+    const repeated = await earlierResult(new Transaction(this.store), options.idempotency);
     const receipt = repeated
       ? await this.verdicts.receipt(repeated)
       : await this.accept(interactions, options);
@@ -54,7 +54,8 @@ export class Submitter {
       wait.cancel();
       return { receipt, published: true };
     }
-    return { receipt: await wait.settled, published: false };
+    const settled = await wait.settled;
+    return { receipt: settled, published: settled.outcome !== undefined };
   }
 
   /** Stores the bytes, the receipt and the message to the registry, in one commit. */

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
 import {
   isAbsolute,
-  localTarget,
+  localId,
   metadataProblems,
   quote,
   RESOURCE_ID,
@@ -107,10 +107,9 @@ export function rewriteLinks(
     const links = linksOfEntry(entry);
     for (const link of links) {
       const target = resolve(link, entry);
-      const reference = target && `${target.type}/${target.id}`;
       // A link that already names the record keeps its version.
-      const own = localTarget(link.url);
-      if (reference && `${own?.type ?? ''}/${own?.id ?? ''}` !== reference) link.url = reference;
+      if (target && localId(target.type, link.url) !== target.id)
+        link.url = `${target.type}/${target.id}`;
     }
     localize(links, fhirBase);
     return links;

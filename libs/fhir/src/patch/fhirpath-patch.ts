@@ -1,6 +1,6 @@
 import { isObject, quote, Refusal, type Resource } from '#documents';
 import { definitionOf, jsonName, type ElementRow } from '../definitions/definitions.js';
-import { locate, PatchFault, typeAt, type Node, type Place } from './locate.js';
+import { elementNamed, locate, PatchFault, typeAt, type Node, type Place } from './locate.js';
 
 /** A parameter or a part of one, already checked for structure. */
 interface Part extends Node {
@@ -70,9 +70,7 @@ function apply(resource: Resource, operation: Part): void {
 }
 
 function add(place: Place, name: string, part: Part): void {
-  const element = definitionOf(typeAt(place)).elements.find(
-    (row) => row.name.replace('[x]', '') === name,
-  );
+  const element = elementNamed(place, name);
   const node = place.value;
   if (!element || !isObject(node))
     throw new PatchFault(`${place.type} has no element ${quote(name)}`);

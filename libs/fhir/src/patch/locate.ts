@@ -1,5 +1,10 @@
 import { isObject, type Resource } from '#documents';
-import { definitionOf, isPrimitive, jsonName } from '../definitions/definitions.js';
+import {
+  definitionOf,
+  isPrimitive,
+  jsonName,
+  type ElementRow,
+} from '../definitions/definitions.js';
 
 export type Node = Record<string, unknown>;
 
@@ -61,15 +66,19 @@ export function typeAt({ type, value }: Place): string {
   return type === 'Resource' && isObject(value) ? String(value.resourceType) : type;
 }
 
+/** FHIRPath names a choice without its type: `value`, not `valueString`. */
+export function elementNamed(place: Place, name: string): ElementRow | undefined {
+  return definitionOf(typeAt(place)).elements.find((row) => row.name.replace('[x]', '') === name);
+}
+
 function childrenOf(places: Place[], name: string): Place[] {
   return places.flatMap((parent) => {
     const node = parent.value;
     if (!isObject(node) || isPrimitive(parent.type)) return [];
-    const element = definitionOf(typeAt(parent)).elements.find(
-      (row) => row.name.replace('[x]', '') === name,
-    );
-    return (element?.types ?? []).flatMap((type): Place[] => {
-      const key = element ? jsonName(element, type) : name;
+    const element = elementNamed(parent, name);
+    if (!element) return [];
+    return element.types.flatMap((type): Place[] => {
+      const key = jsonName(element, type);
       const value = node[key];
       if (!Array.isArray(value)) return value === undefined ? [] : [{ value, type, parent, key }];
       return value.map((item: unknown, index) => ({ value: item, type, parent, key, index }));

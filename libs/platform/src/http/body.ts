@@ -55,10 +55,10 @@ export async function readBody(request: Request, limit: Limit): Promise<Buffer> 
   return Buffer.concat(chunks);
 }
 
-/** The request's media type, which must be one of `accepted`. */
-export function requireMediaType(request: Request, accepted: readonly string[]): string {
+/** Refuses a request whose media type is not one of `accepted`. */
+export function requireMediaType(request: Request, accepted: readonly string[]): void {
   const type = contentType(request)?.essence;
-  if (type && accepted.includes(type)) return type;
+  if (type && accepted.includes(type)) return;
   const sent = header(request, 'content-type');
   throw Refusal.of(
     'unsupported-media',

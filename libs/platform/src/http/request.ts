@@ -8,14 +8,9 @@ export function header(request: Request, name: string): string | undefined {
   return Array.isArray(value) ? value.join(', ') : value;
 }
 
-/** The query as it was sent, without its question mark. */
-export function rawQuery({ url }: Request): string {
-  return url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
-}
-
 /** Unlike Fastify's parsed query, this keeps the order of parameters and their repeats. */
-export function queryOf(request: Request): URLSearchParams {
-  return new URLSearchParams(rawQuery(request));
+export function queryOf({ url }: Request): URLSearchParams {
+  return new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?') + 1) : '');
 }
 
 export function contentType(request: Request): MIMEType | undefined {
