@@ -55,6 +55,17 @@ onBothSetups('Bad input', (api) => {
       'invalid',
       'Bundle.entry[0].resource.id',
     ],
+    [
+      'a patch that is not JSON',
+      [
+        entry(binary(Buffer.from('[{'), 'application/json-patch+json'), {
+          method: 'PATCH',
+          url: 'Patient/a',
+        }),
+      ],
+      'structure',
+      'Bundle.entry[0]',
+    ],
     ['one fullUrl twice', [twin, twin], 'duplicate', 'Bundle.entry[1].fullUrl'],
     [
       'a subject of the wrong type',

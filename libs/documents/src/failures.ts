@@ -79,6 +79,12 @@ export class Refusal extends Error {
   }
 }
 
+/** The problems of a caught refusal, with those that name no place put at `path`. Other errors pass on. */
+export function problemsAt(path: string, error: unknown): Problem[] {
+  if (!(error instanceof Refusal)) throw error;
+  return error.problems.map((problem) => ({ ...problem, expression: problem.expression ?? path }));
+}
+
 export function refuseIfAny(problems: readonly Problem[]): void {
   if (problems.length > 0) throw new Refusal(problems);
 }

@@ -6,6 +6,7 @@ import {
   isShared,
   localId,
   MAX_METADATA_BYTES,
+  problemsAt,
   Refusal,
   refuseIfAny,
   violation,
@@ -53,13 +54,7 @@ export async function applyEntries(
       }
       records[i] = await applyEntry(ledger, entry, context);
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      ledger.report(
-        ...error.problems.map((problem) => ({
-          ...problem,
-          expression: problem.expression ?? entry.path,
-        })),
-      );
+      ledger.report(...problemsAt(entry.path, error));
     }
   }
   return records;

@@ -1,5 +1,6 @@
 import {
   isRecordType,
+  problemsAt,
   quote,
   RECORD_TYPES,
   Refusal,
@@ -60,10 +61,7 @@ export function fromBundle(body: unknown, settings: Settings): Interaction[] {
     try {
       return [fromEntry(item, `Bundle.entry[${i}]`, settings)];
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      problems.push(
-        ...error.problems.map((problem) => ({ expression: `Bundle.entry[${i}]`, ...problem })),
-      );
+      problems.push(...problemsAt(`Bundle.entry[${i}]`, error));
       return [];
     }
   });
