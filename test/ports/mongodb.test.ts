@@ -1,6 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { loadMongodb, transact, WriteConflict } from '#storage';
+import { startMongod } from '../../tools/deployment/mongod.js';
+import { scratchFolder } from '../../tools/deployment/servers.js';
 import { servers } from '../support/setups.js';
 
 it.skipIf(!servers)(
@@ -48,4 +51,33 @@ it.skipIf(!servers)('a row too large for MongoDB is a refusal, not an outage', a
     { kind: 'insert', collection, id: 'large', value: 'x'.repeat(17 * 2 ** 20) },
   ]);
   await expect(commit).rejects.toMatchObject({ name: 'Refusal', category: 'too-large' });
+});
+
+it.skipIf(!servers)('a commit that meets a dying connection fails, and does not hang', async () => {
+  const { createClient, MongoStore } = await loadMongodb();
+  const folder = await scratchFolder();
+  const { uri, child } = await startMongod(folder);
+  const clients = Array.from({ length: 5 }, () => createClient(uri));
+  onTestFinished(async () => {
+    await child.stop('SIGKILL');
+    await Promise.all(clients.map((client) => client.close()));
+    await rm(folder, { recursive: true });
+  });
+  const collection = { name: 'rows' };
+  const stores = await Promise.all(
+    clients.map((client) => MongoStore.open(client.db('dying'), [collection])),
+  );
+
+  // All the sockets learn of the death at once. Each then takes a few turns of the event loop to
+  // close, and a write in one of those turns is never answered. So there is a commit in each.
+  process.kill(child.pid, 'SIGKILL');
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+  const failures = [];
+  for (const store of stores) {
+    store
+      .commit([{ kind: 'insert', collection, id: 'row', value: {} }])
+      .catch(({ name }) => failures.push(name));
+    await new Promise(setImmediate);
+  }
+  await expect.poll(() => failures).toEqual(Array(5).fill('Unavailable'));
 });

@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { GridFSBucket, ObjectId, type Db } from 'mongodb';
 import { Blobs, type ByteRange, type ByteSource } from '../blobs.js';
 import { translate } from './client.js';
+import { watched } from './watchdog.js';
 
 const BUCKET = 'blobs';
 
@@ -22,10 +23,10 @@ export class GridFsBlobs extends Blobs {
 
   /** Looks the file up first: once a response has begun, it is too late to say that it is missing. */
   async read(id: string, range?: ByteRange): Promise<Readable> {
-    const [file] = await this.bucket
-      .find({ _id: fileId(id) })
-      .toArray()
-      .catch(translate);
+    const [file] = await watched(
+      this.database.client,
+      this.bucket.find({ _id: fileId(id) }).toArray(),
+    );
     if (!file) throw new Error('The blob is missing.');
     return this.bucket.openDownloadStream(
       file._id,
@@ -35,14 +36,15 @@ export class GridFsBlobs extends Blobs {
 
   /** The driver's own delete rejects a file that was never finished. */
   async remove(id: string): Promise<void> {
-    await this.database
-      .collection(`${BUCKET}.files`)
-      .deleteOne({ _id: fileId(id) })
-      .catch(translate);
-    await this.database
-      .collection(`${BUCKET}.chunks`)
-      .deleteMany({ files_id: fileId(id) })
-      .catch(translate);
+    const { database } = this;
+    await watched(
+      database.client,
+      database.collection(`${BUCKET}.files`).deleteOne({ _id: fileId(id) }),
+    );
+    await watched(
+      database.client,
+      database.collection(`${BUCKET}.chunks`).deleteMany({ files_id: fileId(id) }),
+    );
   }
 }
 

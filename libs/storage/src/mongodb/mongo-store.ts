@@ -7,6 +7,7 @@ import { translate } from './client.js';
 import { commitWrites } from './commit.js';
 import { ROW_FIELDS, toRow, type StoredRow } from './documents.js';
 import { ordering, selector, sortKey } from './query.js';
+import { watched } from './watchdog.js';
 
 /** After this long the server gives a query up, and it counts as an outage. */
 const maxTimeMS = 15_000;
@@ -17,7 +18,7 @@ const READ = { projection: ROW_FIELDS, promoteBuffers: true, maxTimeMS };
 export class MongoStore extends Store {
   /** A conflict aborts a whole group, which is then split. It is rare, since writers read first. */
   private readonly commits = new Batcher<readonly Write[]>(
-    bisecting((group) => commitWrites(this.database, group.flat()).catch(translate)),
+    bisecting((group) => this.run(commitWrites(this.database, group.flat()))),
     64,
   );
   private readonly lookups = new Map<string, Batcher<string, StoredRow | undefined>>();
@@ -47,7 +48,7 @@ export class MongoStore extends Store {
   async get<Value>(collection: Collection<Value>, id: string): Promise<Row<Value> | undefined> {
     let lookups = this.lookups.get(collection.name);
     if (!lookups) {
-      lookups = new Batcher((ids) => this.lookUp(collection, ids).catch(translate));
+      lookups = new Batcher((ids) => this.run(this.lookUp(collection, ids)));
       this.lookups.set(collection.name, lookups);
     }
     const stored = await lookups.add(id);
@@ -56,22 +57,17 @@ export class MongoStore extends Store {
 
   async find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
     const { limit } = query;
-    const found = await this.rows(collection)
-      .find(selector(collection, query), {
-        ...READ,
-        sort: ordering(query.sort),
-        limit,
-        batchSize: limit,
-      })
-      .toArray()
-      .catch(translate);
+    const options = { ...READ, sort: ordering(query.sort), limit, batchSize: limit };
+    const found = await this.run(
+      this.rows(collection).find(selector(collection, query), options).toArray(),
+    );
     return found.map(toRow<Value>);
   }
 
   count(collection: Collection, filter?: Filter): Promise<number> {
-    return this.rows(collection)
-      .countDocuments(selector(collection, { filter }), { maxTimeMS })
-      .catch(translate);
+    return this.run(
+      this.rows(collection).countDocuments(selector(collection, { filter }), { maxTimeMS }),
+    );
   }
 
   commit(writes: readonly Write[]): Promise<void> {
@@ -79,7 +75,7 @@ export class MongoStore extends Store {
   }
 
   async ping(): Promise<void> {
-    await this.rows(ABOUT).findOne({ _id: 'store' }).catch(translate);
+    await this.run(this.rows(ABOUT).findOne({ _id: 'store' }));
   }
 
   close(): Promise<void> {
@@ -105,6 +101,10 @@ export class MongoStore extends Store {
       .toArray();
     const byId = new Map(found.map((row) => [row._id, row]));
     return ids.map((id) => ({ status: 'fulfilled', value: byId.get(id) }));
+  }
+
+  private run<Result>(operation: Promise<Result>): Promise<Result> {
+    return watched(this.database.client, operation);
   }
 
   private rows({ name }: Collection): MongoCollection<StoredRow> {
