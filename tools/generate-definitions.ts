@@ -1,4 +1,4 @@
-// `npm run generate`: boils HL7's StructureDefinitions down to the table that validation runs on.
+// `npm run generate`: boils HL7's StructureDefinitions down to the table that validation and the XML codec run on.
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { ElementRow } from '../libs/fhir/src/definitions/definitions.js';
@@ -16,6 +16,8 @@ interface ElementDefinition {
   min: number;
   max: string;
   contentReference?: string;
+  isSummary?: boolean;
+  representation?: string[];
   binding?: { strength: string; valueSet?: string };
   type?: {
     code: string;
@@ -120,6 +122,8 @@ function toRow(element: ElementDefinition): ElementRow {
     types: typesOf(element),
     required: element.min > 0 || undefined,
     repeats: element.max !== '1' || undefined,
+    summary: element.isSummary || undefined,
+    attribute: element.representation?.includes('xmlAttr') || undefined,
     valueSet: requiredValueSet(element),
     targets: targets?.includes('Resource') ? undefined : targets,
   };

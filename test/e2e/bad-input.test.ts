@@ -125,20 +125,12 @@ onBothSetups('Bad input', (api) => {
   });
 
   it.each([
-    [415, () => api.post('/fhir', '<Bundle/>', 'application/fhir+xml')],
+    [415, () => api.post('/fhir', '', 'application/fhir+turtle')],
     [415, () => api.post('/fhir', transaction([]), 'text/plain')],
     [415, () => api.post('Binary', 'x', 'text/plain').set('Content-Encoding', 'br')],
     [415, () => api.post('Binary', 'x=y', 'application/x-www-form-urlencoded')],
-    [
-      415,
-      () =>
-        api.post(
-          'Binary',
-          '<?xml version="1.0"?><Binary xmlns="http://hl7.org/fhir"/>',
-          'application/fhir+xml',
-        ),
-    ],
-    [406, () => api.get('Patient').accept('application/fhir+xml')],
+    [406, () => api.get('Patient').accept('application/fhir+turtle')],
+    [406, () => api.get('Patient?_format=ttl')],
     [405, () => api.put('Binary/x', binary())],
     [405, () => api.submit({ request: { method: 'DELETE', url: 'Patient/x' } })],
     [404, () => api.get('Observation/1')],

@@ -85,6 +85,22 @@ export function problemsAt(path: string, error: unknown): Problem[] {
   return error.problems.map((problem) => ({ ...problem, expression: problem.expression ?? path }));
 }
 
+/**
+ * What a change has made wrong. A record that was stored under laxer checks keeps its old faults,
+ * so that it can still be corrected or withdrawn.
+ */
+export function newProblems<Value>(
+  before: Value,
+  after: Value,
+  check: (value: Value) => Problem[],
+): Problem[] {
+  const problems = check(after);
+  if (problems.length === 0 || problems.length > MAX_PROBLEMS) return problems;
+  const print = ({ expression, message }: Problem): string => `${expression ?? ''} ${message}`;
+  const old = new Set(check(before).map(print));
+  return problems.filter((problem) => !old.has(print(problem)));
+}
+
 export function refuseIfAny(problems: readonly Problem[]): void {
   if (problems.length > 0) throw new Refusal(problems);
 }

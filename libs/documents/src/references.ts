@@ -22,6 +22,20 @@ export function localId(type: string, reference: string | undefined): string | u
   return target?.type === type ? target.id : undefined;
 }
 
+/** The type that a relative or absolute reference shows, if it has FHIR's usual form. */
+export function typeInUrl(url: string): string | undefined {
+  return /(?:^|\/)([A-Z][A-Za-z]+)\/[A-Za-z0-9.-]{1,64}(?:\/_history\/[^/]+)?$/.exec(url)?.[1];
+}
+
+/** The type of what a reference in `owner` points to, in whichever way it says so. */
+export function targetType(reference: Reference, owner: Resource): string | undefined {
+  return (
+    containedTarget(reference, owner)?.resourceType ??
+    typeInUrl(reference.reference ?? '') ??
+    reference.type?.split('/').at(-1)
+  );
+}
+
 export function isAbsolute(url: string): boolean {
   return /^[a-z][a-z0-9+.-]*:\S+$/i.test(url);
 }

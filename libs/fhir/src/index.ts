@@ -1,3 +1,4 @@
+export * from './formats.js';
 export * from './json/decimal.js';
 export * from './json/parse.js';
 export * from './links.js';
@@ -7,6 +8,7 @@ export type { PartyLookup, SearchContext } from './search/criteria.js';
 export { indexOf, keysOf } from './search/indexing.js';
 export { parametersOf } from './search/parameters.js';
 export * from './search/parse.js';
+export { containing } from './structure/containment.js';
 export * from './structure/validate.js';
 export * from './text.js';
 export * from './time.js';

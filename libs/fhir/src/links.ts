@@ -1,6 +1,5 @@
 import {
   isDocument,
-  isObject,
   localId,
   localTarget,
   relativeTo,
@@ -8,7 +7,8 @@ import {
   type Problem,
   type Resource,
 } from '#documents';
-import { definitionOf, isPrimitive } from './definitions/definitions.js';
+import { walk } from './definitions/walk.js';
+import { wrongTarget } from './structure/references.js';
 
 /** A `Reference.reference` or an `Attachment.url` in a resource. Setting `url` rewrites it there. */
 export class Link {
@@ -35,26 +35,10 @@ export class Link {
  */
 export function linksOf(resource: Resource, path: string): Link[] {
   const links: Link[] = [];
-
-  const visit = (node: unknown, type: string, at: string, targets?: string[]): void => {
-    if (!isObject(node)) return;
+  walk(resource, path, (node, type, at, targets) => {
     const kind = type === 'Reference' ? 'reference' : type === 'Attachment' ? 'url' : undefined;
     if (kind && kind in node) links.push(new Link(node, kind, `${at}.${kind}`, targets));
-
-    const { properties } = definitionOf(type === 'Resource' ? String(node.resourceType) : type);
-    for (const [key, value] of Object.entries(node)) {
-      if (typeof value !== 'object') continue;
-      const name = key.replace(/^_/, '');
-      const property = properties.get(name);
-      if (!property) continue;
-      const inner = isPrimitive(property.type) ? 'Element' : property.type;
-      const allowed = property.element.targets;
-      if (!Array.isArray(value)) visit(value, inner, `${at}.${name}`, allowed);
-      else value.forEach((item, i) => visit(item, inner, `${at}.${name}[${i}]`, allowed));
-    }
-  };
-
-  visit(resource, 'Resource', path);
+  });
   return links;
 }
 
@@ -94,8 +78,6 @@ export function present<R extends Resource>(resource: R, fhirBase: string): R {
 export function targetProblems(links: readonly Link[]): Problem[] {
   return links.flatMap(({ url, path, targets }): Problem[] => {
     const type = localTarget(url)?.type;
-    if (!type || !targets || targets.includes(type)) return [];
-    const message = `This refers to a ${type}: refer to one of ${targets.join(', ')}.`;
-    return [{ type: 'structure', expression: path, message }];
+    return type ? wrongTarget(type, targets, path) : [];
   });
 }

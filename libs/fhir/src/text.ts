@@ -1,3 +1,4 @@
+import { isAscii, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { quote, Refusal } from '#documents';
 
@@ -7,9 +8,49 @@ import { quote, Refusal } from '#documents';
  */
 export function decodeText(bytes: Buffer, charset = 'utf-8'): string {
   const encoding = markedEncoding(bytes) ?? charset;
-  let decoder: TextDecoder;
+  const decoder = decoderFor(encoding);
+  // The decoder takes ASCII for windows-1252, in which every byte means something.
+  if (/^(us-)?ascii$/i.test(encoding) && !isAscii(bytes))
+    throw undecodable('ASCII', bytes.toString('latin1').replace(/[\x80-\xff]/, '\ufffd'));
   try {
-    decoder = new TextDecoder(encoding, { fatal: true });
+    // Some releases of Node take windows-1252 for Latin-1, except when streaming.
+    if (decoder.encoding === 'windows-1252') return decoder.decode(bytes, { stream: true });
+    return decoder.decode(bytes);
+  } catch {
+    throw undecodable(decoder.encoding, new TextDecoder(encoding).decode(bytes));
+  }
+}
+
+/**
+ * Likewise for XML, which may name its own encoding. The charset outranks that (RFC 7303), unless
+ * it is a UTF-8 that the bytes belie, since many clients label every body so.
+ */
+export function decodeXml(bytes: Buffer, charset?: string): string {
+  const head = bytes.toString('latin1', 0, 256);
+  const named = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/.exec(head)?.[1];
+  // A declaration that reads as ASCII is not in UTF-16, whatever the writer that made it says.
+  const declared = /^utf-?16/i.test(named ?? '') ? undefined : named;
+  const isBelied = declared && /^utf-?8$/i.test(charset ?? '') && !isUtf8(bytes);
+  return decodeText(bytes, isBelied ? declared : (charset ?? declared));
+}
+
+/** Reads a query or a form. `URLSearchParams` alone would replace escapes that are not valid UTF-8. */
+export function decodeQuery(query: string, charset = 'utf-8'): URLSearchParams {
+  const decoder = decoderFor(/^utf-?16/i.test(charset) ? 'utf-8' : charset, { ignoreBOM: true });
+  const inUtf8 = query.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
+    try {
+      return encodeURIComponent(decoder.decode(Buffer.from(escapes.replaceAll('%', ''), 'hex')));
+    } catch {
+      const message = `The escape ${quote(escapes)} in the query is not valid ${decoder.encoding}: escape the UTF-8 of each character.`;
+      throw Refusal.of('invalid', 'structure', message);
+    }
+  });
+  return new URLSearchParams(inUtf8);
+}
+
+function decoderFor(encoding: string, options?: { ignoreBOM: boolean }): TextDecoder {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ...options });
   } catch {
     throw Refusal.of(
       'unsupported-media',
@@ -17,17 +58,17 @@ export function decodeText(bytes: Buffer, charset = 'utf-8'): string {
       `The charset ${quote(encoding)} is not supported: send UTF-8.`,
     );
   }
-  try {
-    // Some releases of Node take windows-1252 for Latin-1, except when streaming.
-    if (decoder.encoding === 'windows-1252') return decoder.decode(bytes, { stream: true });
-    return decoder.decode(bytes);
-  } catch {
-    throw Refusal.of(
-      'invalid',
-      'structure',
-      `The body is not valid ${decoder.encoding}: save it as UTF-8, or name its charset in the Content-Type.`,
-    );
-  }
+}
+
+/** `lossy` is the text with a replacement character where its first bad byte was. */
+function undecodable(encoding: string, lossy: string): Refusal {
+  const before = lossy.slice(0, Math.max(lossy.indexOf('\ufffd'), 0));
+  const [line, column] = [before.split('\n').length, before.length - before.lastIndexOf('\n')];
+  return Refusal.of(
+    'invalid',
+    'structure',
+    `The body is not valid ${encoding} at line ${line}, column ${column}: save it as UTF-8, or name its charset in the Content-Type.`,
+  );
 }
 
 function markedEncoding([first, second, third, fourth]: Buffer): string | undefined {

@@ -1,7 +1,9 @@
 export * from './clock.js';
 export * from './http/body.js';
+export * from './http/conditional.js';
 export { statusOf } from './http/errors.js';
 export * from './http/fhir.js';
+export * from './http/negotiation.js';
 export * from './http/request.js';
 export * from './observe/logger.js';
 export * from './observe/metrics.js';

@@ -1,5 +1,5 @@
 import { Controller, Get, Res, UseGuards } from '@nestjs/common';
-import { AcceptsFhirJson, Clock, sendFhir, Settings, type Reply } from '#platform';
+import { AcceptsFhir, Clock, sendFhir, Settings, type Reply } from '#platform';
 import { capabilityStatement } from './capabilities.js';
 
 @Controller()
@@ -27,7 +27,7 @@ export class MetadataController {
   }
 
   @Get('fhir/metadata')
-  @UseGuards(AcceptsFhirJson)
+  @UseGuards(AcceptsFhir)
   capabilities(@Res() reply: Reply): Promise<void> {
     return sendFhir(reply, { body: this.statement });
   }

@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Req, Res, UseGuards } from '@nestjs/common';
 import {
-  AcceptsFhirJson,
+  AcceptsFhir,
   queryOf,
   recordType,
   sendFhir,
@@ -17,7 +17,7 @@ interface Target {
 }
 
 @Controller('fhir/:type/:id')
-@UseGuards(AcceptsFhirJson)
+@UseGuards(AcceptsFhir)
 export class ReadController {
   constructor(private readonly reader: Reader) {}
 

@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
 import {
-  AcceptsFhirJson,
+  AcceptsFhir,
   bodyAsText,
   preference,
   queryOf,
@@ -17,7 +17,7 @@ import { Searcher } from './searcher.js';
 const FORM_LIMIT = { bytes: 12 * 1024, name: 'the size of a search form' };
 
 @Controller('fhir/:type')
-@UseGuards(AcceptsFhirJson)
+@UseGuards(AcceptsFhir)
 export class SearchController {
   constructor(private readonly searcher: Searcher) {}
 

@@ -1,30 +1,46 @@
+import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { stringifyJson, type Binary } from '#fhir';
-import { acceptedTypes, FHIR_JSON, notAcceptable, type Request } from '#platform';
+import { Refusal } from '#documents';
+import { essenceOf, formatOf, serialize, type Binary, type Format } from '#fhir';
+import { acceptedTypes, type Request } from '#platform';
 
 /**
- * Whether the caller asks for the Binary resource rather than the document. Naming a FHIR type does
- * so, even if the document has that type. Anything else gets the document, whatever its type.
+ * What the caller asks for: the document, or the Binary resource in a format. Naming one of FHIR's
+ * own media types asks for the resource, even if the document has that type.
  */
-export function wantsResource(request: Request, contentType = ''): boolean {
-  const own = contentType.split(';')[0]?.trim().toLowerCase();
+export function wantedForm(request: Request, contentType = ''): Format | 'document' {
+  const own = essenceOf(contentType);
   const types = acceptedTypes(request);
   for (const type of types) {
-    if (type === FHIR_JSON || type === 'application/json+fhir') return true;
-    if (type === own || type.endsWith('/*')) return false;
-    // Clients that list it with others, as browsers' libraries do, are after the document.
-    if (type === 'application/json' && types.length === 1) return true;
+    const format = formatOf(type);
+    if (format && type.includes('fhir')) return format;
+    if (covers(type, own)) return 'document';
+    // Clients that list plain JSON or XML with others, as browsers' libraries do, are after the document.
+    if (format && types.length === 1) return format;
   }
-  if (types.length > 0 && types.every((type) => type.includes('fhir'))) throw notAcceptable();
-  return false;
+  if (types.length === 0) return 'document';
+  // ITI-68 has it refused, rather than sent in a type that the client has not asked for.
+  const message = `The document is ${own}, and is not converted: accept that, or application/fhir+json for the Binary resource.`;
+  throw Refusal.of('not-acceptable', 'not-supported', message);
 }
 
-/** The JSON of a Binary, with its data encoded as it streams past. */
-export async function* binaryJson(
+function covers(accepted: string, own: string): boolean {
+  if (accepted === own || accepted === '*/*' || accepted === 'application/octet-stream')
+    return true;
+  if (accepted.endsWith('/*')) return own.startsWith(accepted.slice(0, -1));
+  // Senders label one CDA as text/xml, application/xml or a type of its own.
+  return formatOf(accepted) === 'xml' && /[/+]xml$/.test(own);
+}
+
+/** A Binary resource, with its data encoded as it streams past. */
+export async function* binaryText(
   resource: Binary,
   content: Buffer | Readable,
+  format: Format,
 ): AsyncGenerator<string> {
-  yield `${stringifyJson(resource).slice(0, -1)},"data":"`;
+  const mark = randomUUID();
+  const [before = '', after = ''] = serialize({ ...resource, data: mark }, format).split(mark);
+  yield before;
   // Base64 takes three bytes at a time, so up to two wait for the next chunk.
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of Buffer.isBuffer(content) ? [content] : content) {
@@ -33,5 +49,5 @@ export async function* binaryJson(
     rest = bytes.subarray(whole);
     yield bytes.toString('base64', 0, whole);
   }
-  yield `${rest.toString('base64')}"}`;
+  yield rest.toString('base64') + after;
 }

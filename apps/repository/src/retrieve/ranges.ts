@@ -2,13 +2,6 @@ import parseRange from 'range-parser';
 import { header, type Request } from '#platform';
 import type { ByteRange } from '#storage';
 
-/** Whether the client already has this representation (RFC 9110, 13.1.2). */
-export function isCached(request: Request, etag: string): boolean {
-  const held = header(request, 'if-none-match')?.split(',') ?? [];
-  const opaque = (tag: string): string => tag.trim().replace(/^W\//, '');
-  return held.some((tag) => tag.trim() === '*' || opaque(tag) === opaque(etag));
-}
-
 /** The one range that the client wants, or none for the whole. A server may ignore any other kind. */
 export function wantedRange(
   request: Request,

@@ -1,11 +1,13 @@
-import { Readable } from 'node:stream';
+import { pipeline, Readable } from 'node:stream';
+import { createGzip } from 'node:zlib';
 import { Controller, Get, Param, Req, Res } from '@nestjs/common';
 import { quote, Refusal } from '#documents';
-import { FHIR_JSON, versionHeaders, type Reply, type Request } from '#platform';
+import { etagOf, MEDIA_TYPES, type Format } from '#fhir';
+import { acceptsGzip, GZIP, isCached, versionHeaders, type Reply, type Request } from '#platform';
 import type { Row } from '#storage';
 import { Binaries, type StoredBinary } from '../binaries/binaries.js';
-import { binaryJson, wantsResource } from './as-resource.js';
-import { isCached, wantedRange } from './ranges.js';
+import { binaryText, wantedForm } from './as-resource.js';
+import { wantedRange } from './ranges.js';
 
 /** A document is someone else's content. A browser may show it, but not run it as this site. */
 const DOCUMENT_HEADERS = {
@@ -40,18 +42,33 @@ export class RetrieveController {
     // A client may keep a copy, but must ask before using it: the document may be withdrawn.
     reply.headers({
       ...versionHeaders(row.value.resource.meta),
-      vary: 'Accept',
+      vary: 'Accept, Accept-Encoding',
       'cache-control': 'private, no-cache',
     });
-    const asResource = wantsResource(request, row.value.resource.contentType);
-    await (asResource ? this.sendResource(row, reply) : this.sendDocument(row, request, reply));
+    const form = wantedForm(request, row.value.resource.contentType);
+    await (form === 'document'
+      ? this.sendDocument(row, request, reply)
+      : this.sendResource(row, form, request, reply));
   }
 
-  private async sendResource(row: Row<StoredBinary>, reply: Reply): Promise<void> {
-    const json = binaryJson(row.value.resource, await this.binaries.open(row));
+  private async sendResource(
+    row: Row<StoredBinary>,
+    format: Format,
+    request: Request,
+    reply: Reply,
+  ): Promise<void> {
+    const { resource } = row.value;
+    if (isCached(request, etagOf('1'), resource.meta?.lastUpdated)) {
+      await reply.status(304).send();
+      return;
+    }
+    const text = binaryText(resource, await this.binaries.open(row), format);
+    const body = Readable.from(text, { objectMode: false });
+    const isPacked = acceptsGzip(request);
+    if (isPacked) reply.header('content-encoding', 'gzip');
     await reply
-      .type(`${FHIR_JSON}; charset=utf-8`)
-      .send(Readable.from(json, { objectMode: false }));
+      .type(`${MEDIA_TYPES[format][0]}; charset=utf-8`)
+      .send(isPacked ? pipeline(body, createGzip(GZIP), () => undefined) : body);
   }
 
   private async sendDocument(
@@ -62,7 +79,7 @@ export class RetrieveController {
     const { resource, size, hash } = row.value;
     const etag = `"${Buffer.from(hash, 'base64').toString('hex')}"`;
     reply.headers({ ...DOCUMENT_HEADERS, etag });
-    if (isCached(request, etag)) {
+    if (isCached(request, etag, resource.meta?.lastUpdated)) {
       await reply.status(304).send();
       return;
     }

@@ -15,10 +15,11 @@ import {
   decodeText,
   isBinary,
   parseJson,
-  structureProblems,
+  resourceIn,
   versionIn,
   type Bundle,
   type BundleEntry,
+  type Parsed,
 } from '#fhir';
 import type { Settings } from '#platform';
 import {
@@ -36,9 +37,8 @@ const ACTIONS: Readonly<Record<string, Action>> = {
 };
 
 /** Reads a transaction Bundle, or refuses with all that is wrong with its form. */
-export function fromBundle(body: unknown, settings: Settings): Interaction[] {
-  refuseIfAny(structureProblems(body));
-  const { resourceType, type, entry = [] } = body as Bundle & Resource;
+export function fromBundle(body: Parsed, settings: Settings): Interaction[] {
+  const { resourceType, type, entry = [] } = resourceIn(body) as Bundle;
   if ((resourceType as string) !== 'Bundle') {
     throw Refusal.of(
       'invalid',

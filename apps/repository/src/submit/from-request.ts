@@ -1,5 +1,5 @@
-import { Refusal, refuseIfAny, type Patch, type RecordType, type Resource } from '#documents';
-import { structureProblems, versionIn } from '#fhir';
+import { Refusal, type Patch, type RecordType } from '#documents';
+import { resourceIn, versionIn, type Parsed } from '#fhir';
 import { contentType, header, queryOf, type Request } from '#platform';
 import { criteriaIn, type Interaction } from './interaction.js';
 
@@ -8,13 +8,13 @@ export const JSON_PATCH = 'application/json-patch+json';
 /** Reads a lone create, update or patch as the one interaction of a submission. */
 export function fromRequest(
   request: Request,
-  body: unknown,
+  body: Parsed,
   type: RecordType,
   id?: string,
 ): Interaction {
   if (request.method === 'POST') {
     const criteria = criteriaIn(header(request, 'if-none-exist'));
-    return { action: 'create', type, path: type, resource: asResource(body), criteria };
+    return { action: 'create', type, path: type, resource: resourceIn(body), criteria };
   }
   const ifMatch = header(request, 'if-match');
   const target = {
@@ -24,22 +24,17 @@ export function fromRequest(
     criteria: id === undefined ? queryOf(request).toString() : undefined,
     ifMatch: ifMatch === undefined ? undefined : versionIn(ifMatch),
   };
-  if (request.method === 'PUT') return { action: 'update', ...target, resource: asResource(body) };
+  if (request.method === 'PUT') return { action: 'update', ...target, resource: resourceIn(body) };
   return { action: 'patch', ...target, patch: asPatch(request, body) };
 }
 
-function asResource(body: unknown): Resource {
-  refuseIfAny(structureProblems(body));
-  return body as Resource;
-}
-
-function asPatch(request: Request, body: unknown): Patch {
-  if (Array.isArray(body)) return { format: 'json', document: body };
+function asPatch(request: Request, body: Parsed): Patch {
+  if (Array.isArray(body.value)) return { format: 'json', document: body.value };
   if (
     contentType(request)?.essence !== JSON_PATCH &&
-    asResource(body).resourceType === 'Parameters'
+    resourceIn(body).resourceType === 'Parameters'
   ) {
-    return { format: 'fhirpath', document: body };
+    return { format: 'fhirpath', document: body.value };
   }
   throw Refusal.of(
     'invalid',

@@ -1,8 +1,9 @@
 import { Controller, Delete, Param, Patch, Post, Put, Req, Res, UseGuards } from '@nestjs/common';
+import type { Parsed } from '#fhir';
 import {
-  AcceptsFhirJson,
-  bodyAsJson,
-  JSON_TYPES,
+  AcceptsFhir,
+  bodyAsFhir,
+  FHIR_TYPES,
   preference,
   readBody,
   recordType,
@@ -29,7 +30,7 @@ interface Target {
 const RECORD = [':type', ':type/:id'];
 
 @Controller('fhir')
-@UseGuards(AcceptsFhirJson)
+@UseGuards(AcceptsFhir)
 export class SubmitController {
   constructor(
     private readonly submitter: Submitter,
@@ -75,17 +76,17 @@ export class SubmitController {
     request: Request,
     reply: Reply,
     shape: Form['shape'],
-    read: (body: unknown) => Interaction[],
+    read: (body: Parsed) => Interaction[],
   ): Promise<void> {
     const { settings } = this;
     requireMediaType(
       request,
-      request.method === 'PATCH' ? [JSON_PATCH, ...JSON_TYPES] : JSON_TYPES,
+      request.method === 'PATCH' ? [JSON_PATCH, ...FHIR_TYPES] : FHIR_TYPES,
     );
     const body = await readBody(request, requestLimit(settings));
     const respondAsync = preference(request, 'respond-async') !== undefined;
     const { receipt, published } = await this.submitter.submit(
-      read(bodyAsJson(request, body, settings.maxDepth)),
+      read(bodyAsFhir(request, body, settings.maxDepth)),
       {
         form: formOf(request, shape),
         respondAsync,

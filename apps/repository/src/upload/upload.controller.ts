@@ -11,7 +11,7 @@ export class UploadController {
     private readonly settings: Settings,
   ) {}
 
-  /** It answers in JSON whatever is accepted, since clients often accept only the type they sent. */
+  /** It refuses no `Accept`, since clients often accept only the type they sent. */
   @Post()
   async upload(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const binary = await this.uploader.upload(request);

@@ -7,14 +7,12 @@ import {
   refuseIfAny,
   violation,
 } from '#documents';
-import { linksOf, localize, structureProblems, type Binary } from '#fhir';
+import { formatOf, linksOf, localize, resourceIn, type Binary, type Parsed } from '#fhir';
 import {
-  bodyAsJson,
+  bodyAsFhir,
+  collect,
   contentType,
-  FHIR_JSON,
   header,
-  JSON_TYPES,
-  readBody,
   Settings,
   streamBody,
   type Request,
@@ -31,8 +29,7 @@ import { idempotencyOf } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
 import { documentLimit, requestLimit } from '../submit/limits.js';
 import { newBinaryId } from '../submit/targets.js';
-
-const FHIR_XML = 'application/fhir+xml';
+import { opensAsBinary, peek } from './sniff.js';
 
 /** Stores bytes ahead of the document that will describe them. The registry has no part in this. */
 @Injectable()
@@ -70,44 +67,29 @@ export class Uploader {
     }
     const resource = { resourceType: 'Binary', id: newBinaryId(), contentType: type } as const;
     const essence = contentType(request)?.essence ?? '';
-    if (![...JSON_TYPES, FHIR_XML].includes(essence)) {
-      return this.binaries.prepareStream(
-        resource,
-        streamBody(request, documentLimit(this.settings)),
-      );
-    }
+    const format = formatOf(essence);
+    const limit = format === 'json' ? requestLimit(this.settings) : documentLimit(this.settings);
+    const [head, body] = await peek(streamBody(request, limit));
+    if (!format || (format === 'xml' && !opensAsBinary(head)))
+      return this.binaries.prepareStream(resource, body);
 
-    // In a FHIR format, the body is either a Binary resource or a document that happens to be FHIR.
-    const bytes = await readBody(request, requestLimit(this.settings));
-    const wrapped = this.unwrap(request, essence, bytes, resource.id);
+    // The body is a Binary resource, or else a document that happens to be JSON.
+    const bytes = await collect(body, requestLimit(this.settings));
+    const wrapped = this.unwrap(this.parse(request, essence, bytes), resource.id);
     const [prepared] = await this.binaries.prepareAll([
       wrapped ?? { resource, bytes, ...measure(bytes) },
     ]);
     return prepared as Prepared;
   }
 
-  private unwrap(
-    request: Request,
-    essence: string,
-    bytes: Buffer,
-    id: string,
-  ): InlineBinary | undefined {
-    if (essence === FHIR_XML) {
-      if (!/^[^<]*(<[?!][^>]*>\s*)*<(\w+:)?Binary[\s>]/.test(bytes.toString('latin1', 0, 2048)))
-        return undefined;
-      throw Refusal.of(
-        'unsupported-media',
-        'not-supported',
-        `A Binary resource in XML is not supported: send ${FHIR_JSON}, or the raw bytes.`,
-      );
-    }
-    const body = this.parse(request, essence, bytes);
-    if (!isObject(body) || body.resourceType !== 'Binary') return undefined;
+  private unwrap(body: Parsed | undefined, id: string): InlineBinary | undefined {
+    if (!isObject(body?.value) || body.value.resourceType !== 'Binary') return undefined;
+    return this.decode(resourceIn(body) as Binary, 'Binary', id);
+  }
 
-    refuseIfAny(structureProblems(body));
-    const binary = body as unknown as Binary;
-    refuseIfAny(binaryProblems(binary, 'Binary'));
-    localize(linksOf(binary, 'Binary'), this.settings.fhirBase);
+  private decode(binary: Binary, path: string, id: string): InlineBinary {
+    refuseIfAny(binaryProblems(binary, path));
+    localize(linksOf(binary, path), this.settings.fhirBase);
     const decoded = decodeBinary(binary, id);
     if (Buffer.byteLength(JSON.stringify(decoded.resource)) <= MAX_METADATA_BYTES) return decoded;
     throw Refusal.of(
@@ -118,11 +100,11 @@ export class Uploader {
   }
 
   /** What claims to be FHIR must parse. Other JSON is a document like any other, and is not judged. */
-  private parse(request: Request, essence: string, bytes: Buffer): unknown {
+  private parse(request: Request, essence: string, bytes: Buffer): Parsed | undefined {
     try {
-      return bodyAsJson(request, bytes, this.settings.maxDepth);
+      return bodyAsFhir(request, bytes, this.settings.maxDepth);
     } catch (error) {
-      if (essence.includes('fhir')) throw error;
+      if (/xml|fhir/.test(essence)) throw error;
       return undefined;
     }
   }

@@ -27,6 +27,7 @@ export interface Reference {
   type?: string;
   identifier?: Identifier;
   display?: string;
+  extension?: Extension[];
 }
 
 export interface ContactPoint {
@@ -34,10 +35,23 @@ export interface ContactPoint {
   value?: string;
 }
 
+export interface Extension {
+  id?: string;
+  url: string;
+  extension?: Extension[];
+  valueString?: string;
+  valueReference?: Reference;
+  valueIdentifier?: Identifier;
+  valueCodeableConcept?: CodeableConcept;
+}
+
 export interface Meta {
   versionId?: string;
   lastUpdated?: string;
   profile?: string[];
+  security?: Coding[];
+  tag?: Coding[];
+  extension?: Extension[];
 }
 
 export interface Resource {

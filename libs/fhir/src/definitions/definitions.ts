@@ -7,6 +7,10 @@ export interface ElementRow {
   types: string[];
   required?: boolean;
   repeats?: boolean;
+  /** Whether `_summary=true` keeps it. */
+  summary?: boolean;
+  /** Whether XML has it as an attribute. Such an element takes no extensions. */
+  attribute?: boolean;
   /** The value set of a required binding. */
   valueSet?: string;
   /** The resource types that a reference may point to. Absent for any. */
@@ -31,11 +35,13 @@ const tables = generated as {
   types: Record<string, ElementRow[]>;
 };
 
-const RESOURCE_TYPES = new Set(tables.resources);
+export const RESOURCE_TYPES: readonly string[] = tables.resources;
+
+const resourceTypes = new Set(RESOURCE_TYPES);
 const compiled = new Map<string, TypeDefinition>();
 
 export function isResourceType(name: unknown): name is string {
-  return RESOURCE_TYPES.has(name as string);
+  return resourceTypes.has(name as string);
 }
 
 export function isPrimitive(type: string): boolean {

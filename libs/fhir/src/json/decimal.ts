@@ -10,6 +10,8 @@ export interface ExactDecimal {
 
 export const DECIMAL_KEY = '$decimal';
 
+export const DECIMAL = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+
 export function toNumber(spelling: string): number | ExactDecimal {
   const number = Number(spelling);
   return String(number) === spelling ? number : { $decimal: spelling };
@@ -20,11 +22,14 @@ export function isExactDecimal(value: unknown): value is ExactDecimal {
     isObject(value) &&
     Object.keys(value).length === 1 &&
     typeof value.$decimal === 'string' &&
-    /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/.test(value.$decimal)
+    DECIMAL.test(value.$decimal)
   );
 }
 
 /** FHIR JSON. The pattern cannot match inside a string, where each quote would be escaped. */
-export function stringifyJson(value: unknown): string {
-  return JSON.stringify(value).replace(/\{"\$decimal":"([-+.\deE]+)"\}/g, '$1');
+export function stringifyJson(value: unknown, pretty = false): string {
+  return JSON.stringify(value, undefined, pretty ? 2 : 0).replace(
+    /\{\s*"\$decimal": ?"([-+.\deE]+)"\s*\}/g,
+    '$1',
+  );
 }

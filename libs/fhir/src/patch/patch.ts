@@ -1,4 +1,11 @@
-import { metadataProblems, Refusal, refuseIfAny, type Patch, type Resource } from '#documents';
+import {
+  metadataProblems,
+  newProblems,
+  Refusal,
+  refuseIfAny,
+  type Patch,
+  type Resource,
+} from '#documents';
 import { parseJson } from '../json/parse.js';
 import { stringifyJson } from '../json/decimal.js';
 import { linksOf, localize, present, targetProblems } from '../links.js';
@@ -41,7 +48,7 @@ export function patched<R extends Resource>(
       path,
     );
   }
-  refuseIfAny(structureProblems(resource, path));
+  refuseIfAny(newProblems(stored, resource, (version) => structureProblems(version, path)));
   const links = linksOf(resource, path);
   localize(links, fhirBase);
   refuseIfAny([...metadataProblems(resource, path), ...targetProblems(links)]);

@@ -102,7 +102,5 @@ export const PRIMITIVES: Readonly<Record<string, Primitive>> = {
     isInCalendar,
   ),
   time: patterned('time', 'a time of day, as in 10:00:00'),
-  xhtml: text('an XHTML div element, at most 1,048,576 long', (value) =>
-    /^\s*<div[\s>]/.test(value),
-  ),
+  xhtml: text('an XHTML div element, at most 1,048,576 long'),
 };

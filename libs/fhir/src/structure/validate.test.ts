@@ -13,6 +13,13 @@ const valid = {
   managingOrganization: { reference: '#o' },
 };
 
+const device = { resourceType: 'Device' };
+const xhtml = (content) => `<div xmlns="http://www.w3.org/1999/xhtml">${content}</div>`;
+const containing = (resource) => ({
+  contained: [...valid.contained, { ...resource, id: 'x' }],
+  extension: [{ url: 'urn:e', valueReference: { reference: '#x' } }],
+});
+
 const problemsWith = (fields) =>
   structureProblems({ ...valid, ...fields }).map(({ type, expression }) => `${type} ${expression}`);
 
@@ -41,14 +48,55 @@ it.each([
   [{ name: [{ text: 'a\ud800' }] }, 'value Patient.name[0].text'],
   [{ name: [{ period: { start: '2024', end: '2020' } }] }, 'invariant Patient.name[0].period'],
   [{ link: [{ type: 'seealso' }] }, 'required Patient.link[0].other'],
-  [{ photo: [{ data: 'QQ=A' }] }, 'value Patient.photo[0].data'],
+  [{ photo: [{ contentType: 'image/png', data: 'QQ=A' }] }, 'value Patient.photo[0].data'],
   [{ extension: [{ url: 'urn:e' }] }, 'invariant Patient.extension[0]'],
   [{ modifierExtension: extension }, 'extension Patient.modifierExtension'],
   [{ managingOrganization: { reference: '#none' } }, 'invariant Patient.managingOrganization'],
   [
-    { contained: [{ resourceType: 'Observation', id: 'o', status: 'final' }] },
-    'required Patient.contained[0].code',
+    containing({ resourceType: 'Observation', status: 'final' }),
+    'required Patient.contained[1].code',
   ],
+  [containing({ ...device, meta: { versionId: '1' } }), 'invariant Patient.contained[1].meta'],
+  [
+    containing({ ...device, meta: { security: [{ code: 'R' }] } }),
+    'invariant Patient.contained[1].meta.security',
+  ],
+  [containing({ ...device, contained: [device] }), 'invariant Patient.contained[1].contained'],
+  [
+    { contained: [...valid.contained, { ...device, id: 'stray' }] },
+    'invariant Patient.contained[1]',
+  ],
+  [{ contained: [...valid.contained, ...valid.contained] }, 'invariant Patient.contained[1].id'],
+  [
+    { ...containing(device), generalPractitioner: [{ reference: '#x' }] },
+    'structure Patient.generalPractitioner[0].reference',
+  ],
+  [
+    { generalPractitioner: [{ reference: 'https://other.example/Device/1/_history/2' }] },
+    'structure Patient.generalPractitioner[0].reference',
+  ],
+  [
+    { generalPractitioner: [{ type: 'Device', identifier: { value: '1' } }] },
+    'structure Patient.generalPractitioner[0].type',
+  ],
+  [
+    { generalPractitioner: [{ type: 'Organization', reference: 'Practitioner/1' }] },
+    'structure Patient.generalPractitioner[0].type',
+  ],
+  [{ photo: [{ data: 'QQ==' }] }, 'invariant Patient.photo[0].contentType'],
+  [{ telecom: [{ value: '555' }] }, 'invariant Patient.telecom[0]'],
+  [{ contact: [{ gender: 'male' }] }, 'invariant Patient.contact[0]'],
+  [{ name: [{ text: 'Ann', id: 'n', _id: { extension } }] }, 'structure Patient.name[0]._id'],
+  ...[
+    '<div>no namespace</div>',
+    xhtml('<b>unclosed'),
+    xhtml('&nbsp;'),
+    xhtml(' '),
+    xhtml('<script>alert(1)</script>'),
+    xhtml('<p onclick="x()">Hi</p>'),
+    xhtml('<a href=" javascript:x()">Hi</a>'),
+    `${xhtml('Hi')}<!-- after -->`,
+  ].map((div) => [{ text: { status: 'generated', div } }, 'invariant Patient.text.div']),
 ])('reports %j as %s', (fields, problem) => {
   expect(problemsWith(fields)).toEqual([problem]);
 });

@@ -15,8 +15,11 @@ import {
   type Property,
 } from '../definitions/definitions.js';
 import { stringifyJson } from '../json/decimal.js';
+import { containmentProblems } from './containment.js';
 import { invariantProblems } from './invariants.js';
+import { narrativeFault } from './narrative.js';
 import { PRIMITIVES } from './primitives.js';
+import { referenceProblems } from './references.js';
 
 type Node = Record<string, unknown>;
 
@@ -27,6 +30,7 @@ const MAX_REPEATS = 1000;
 const LONG_LISTS = new Set([
   definitionOf('Bundle').properties.get('entry')?.element,
   definitionOf('DocumentManifest').properties.get('content')?.element,
+  definitionOf('List').properties.get('entry')?.element,
 ]);
 
 /** Everything that keeps parsed JSON from being a FHIR R4 resource, each with its FHIRPath. */
@@ -51,14 +55,12 @@ class Walk {
       );
       return;
     }
-    if (container && 'contained' in node) {
-      this.report(
-        'invariant',
-        `${path}.contained`,
-        'A contained resource cannot contain others (dom-2): move them up.',
-      );
-    }
-    this.complex(node.resourceType, node, path, container ?? (node as unknown as Resource));
+    const resource = node as unknown as Resource;
+    const known = this.problems.length;
+    this.complex(node.resourceType, node, path, container ?? resource);
+    // These rules follow references, and so need a resource that is sound.
+    if (!container && this.problems.length === known)
+      this.problems.push(...containmentProblems(resource, path));
   }
 
   private complex(type: string, node: Node, path: string, root: Resource): void {
@@ -69,7 +71,7 @@ class Walk {
       // `_name` holds the id and extensions of the primitive `name`.
       const name = key.startsWith('_') ? key.slice(1) : key;
       const property = properties.get(name);
-      if (!property || (key !== name && !isPrimitive(property.type))) {
+      if (!property || (key !== name && !takesExtras(property))) {
         this.report(
           'structure',
           `${path}.${key.slice(0, 100)}`,
@@ -90,7 +92,7 @@ class Walk {
         this.report('required', `${path}.${name}`, `${type}.${name} is required: add it.`);
       }
     }
-    this.problems.push(...invariantProblems(type, node, root, path));
+    this.problems.push(...invariantProblems(type, node, path));
   }
 
   private property(
@@ -146,8 +148,11 @@ class Walk {
     if (this.problems.length > MAX_PROBLEMS) return;
     if (type === 'Resource')
       this.resource(value, path, element.name === 'contained' ? root : undefined);
-    else if (!isPrimitive(type)) this.element(type, value, path, root);
-    else if (value === undefined) this.element('Element', extras, path, root);
+    else if (!isPrimitive(type)) {
+      this.element(type, value, path, root);
+      if (type === 'Reference' && isObject(value))
+        this.problems.push(...referenceProblems(value, element.targets, root, path));
+    } else if (value === undefined) this.element('Element', extras, path, root);
     else {
       this.primitive(element, type, value, path);
       if (extras !== undefined) this.element('Element', extras, path, root, 'has a value');
@@ -181,6 +186,9 @@ class Walk {
     const primitive = PRIMITIVES[type];
     if (primitive && !primitive.accepts(value)) {
       this.report('value', path, `${name} must be ${primitive.form}, not ${shown(value)}.`);
+    } else if (type === 'xhtml') {
+      const fault = narrativeFault(value as string);
+      if (fault) this.report('invariant', path, fault);
     } else if (valueSet && !codesOf(valueSet).includes(value as string)) {
       const codes = codesOf(valueSet);
       const choices = codes.length <= 20 ? `one of ${codes.join(', ')}` : `a code of ${valueSet}`;
@@ -191,6 +199,10 @@ class Walk {
   private report(type: IssueType, expression: string, message: string): void {
     if (this.problems.length <= MAX_PROBLEMS) this.problems.push({ type, expression, message });
   }
+}
+
+function takesExtras({ element, type }: Property): boolean {
+  return isPrimitive(type) && type !== 'xhtml' && !element.attribute;
 }
 
 function shown(value: unknown): string {

@@ -1,6 +1,9 @@
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import { quote, Refusal } from '#documents';
-import { decodeText, parseJson } from '#fhir';
-import { contentType, header, type Request } from './request.js';
+import { decodeText, formatOf, MEDIA_TYPES, parseBody, parseJson, type Parsed } from '#fhir';
+import { spoken } from './negotiation.js';
+import { charsetOf, contentType, header, type Request } from './request.js';
 
 export interface Limit {
   bytes: number;
@@ -8,50 +11,68 @@ export interface Limit {
   name: string;
 }
 
-/** The body, as it arrives. It is refused as soon as it is known to pass the limit. */
+/** The body, unpacked as it arrives. It is refused as soon as it is known to pass the limit. */
 export async function* streamBody(request: Request, limit: Limit): AsyncGenerator<Buffer> {
   const encoding = header(request, 'content-encoding') ?? 'identity';
-  if (encoding.toLowerCase() !== 'identity') {
+  if (!/^(identity|(x-)?gzip)$/i.test(encoding)) {
     throw Refusal.of(
       'unsupported-media',
       'not-supported',
-      `The Content-Encoding ${quote(encoding)} is not supported: send the body as it is.`,
+      `The Content-Encoding ${quote(encoding)} is not supported: send the body as it is, or in gzip.`,
     );
   }
-  const check = (size: number): void => {
-    if (size <= limit.bytes) return;
-    throw Refusal.of(
-      'too-large',
-      'too-long',
-      `The body is larger than the limit of ${limit.bytes} bytes (${limit.name}).`,
-    );
-  };
-  check(Number(header(request, 'content-length') ?? 0));
+  checkSize(Number(header(request, 'content-length') ?? 0), limit);
+  const sent = bounded(arriving(request), limit);
+  yield* /gzip/i.test(encoding) ? bounded(unpacked(sent), limit) : sent;
+}
 
-  let size = 0;
+async function* arriving({ raw }: Request): AsyncGenerator<Buffer> {
   try {
     // The socket must outlive a refusal, or the client would never hear of it.
-    for await (const chunk of request.raw.iterator({
-      destroyOnReturn: false,
-    }) as AsyncIterable<Buffer>) {
-      check((size += chunk.length));
-      yield chunk;
-    }
+    yield* raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
   } catch (error) {
-    if (error instanceof Refusal || request.raw.complete) throw error;
+    if (raw.complete) throw error;
     throw Refusal.of(
       'invalid',
       'structure',
       'The connection closed before the whole body had arrived.',
     );
   } finally {
-    request.raw.resume();
+    raw.resume();
   }
 }
 
-export async function readBody(request: Request, limit: Limit): Promise<Buffer> {
+async function* unpacked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield* pipeline(chunks, createGunzip(), () => undefined) as AsyncIterable<Buffer>;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!code?.startsWith('Z_')) throw error;
+    throw Refusal.of('invalid', 'structure', `The body is not valid gzip: ${message}.`);
+  }
+}
+
+async function* bounded(chunks: AsyncIterable<Buffer>, limit: Limit): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of chunks) {
+    checkSize((size += chunk.length), limit);
+    yield chunk;
+  }
+}
+
+function checkSize(size: number, { bytes, name }: Limit): void {
+  if (size <= bytes) return;
+  const message = `The body is larger than the limit of ${bytes} bytes (${name}).`;
+  throw Refusal.of('too-large', 'too-long', message);
+}
+
+export function readBody(request: Request, limit: Limit): Promise<Buffer> {
+  return collect(streamBody(request, limit), limit);
+}
+
+export async function collect(source: AsyncIterable<Buffer>, limit: Limit): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  for await (const chunk of streamBody(request, limit)) chunks.push(chunk);
+  for await (const chunk of bounded(source, limit)) chunks.push(chunk);
   return Buffer.concat(chunks);
 }
 
@@ -68,10 +89,19 @@ export function requireMediaType(request: Request, accepted: readonly string[]):
 }
 
 export function bodyAsText(request: Request, body: Buffer): string {
-  return decodeText(body, contentType(request)?.params.get('charset') ?? undefined);
+  return decodeText(body, charsetOf(request));
 }
 
 export function bodyAsJson(request: Request, body: Buffer, maxDepth: number): unknown {
   if (body.length === 0) throw Refusal.of('invalid', 'structure', 'The request has no body.');
   return parseJson(bodyAsText(request, body), maxDepth);
+}
+
+export const FHIR_TYPES: readonly string[] = [...MEDIA_TYPES.json, ...MEDIA_TYPES.xml];
+
+/** A body in either of FHIR's formats. Any other media type that was let in is a kind of JSON. */
+export function bodyAsFhir(request: Request, body: Buffer, maxDepth: number): Parsed {
+  const format = formatOf(header(request, 'content-type')) ?? 'json';
+  spoken.set(request, format);
+  return parseBody(body, format, { charset: charsetOf(request), maxDepth });
 }

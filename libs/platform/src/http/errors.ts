@@ -52,7 +52,8 @@ export class ErrorFilter implements ExceptionFilter {
       reply.raw.destroy();
       return;
     }
-    for (const name of ['content-length', 'etag', 'last-modified']) reply.removeHeader(name);
+    for (const name of ['content-length', 'content-encoding', 'etag', 'last-modified'])
+      reply.removeHeader(name);
     if (status === 503) reply.header('retry-after', '5');
 
     if (/^\/fhir($|[/?])/.test(request.url))

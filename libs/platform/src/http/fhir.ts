@@ -1,16 +1,12 @@
-import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
+import { promisify } from 'node:util';
+import { constants, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
-import Negotiator from 'negotiator';
 import { isRecordType, quote, RECORD_TYPES, Refusal, type RecordType } from '#documents';
-import { etagOf, stringifyJson } from '#fhir';
+import { etagOf, MEDIA_TYPES, serialize, type Format } from '#fhir';
+import { acceptsGzip, answerFormat } from './negotiation.js';
 import { queryOf, type Request } from './request.js';
 
 export type Reply = FastifyReply;
-
-export const FHIR_JSON = 'application/fhir+json';
-
-/** The media types under which clients send and ask for FHIR JSON. */
-export const JSON_TYPES = [FHIR_JSON, 'application/json', 'application/json+fhir', 'text/json'];
 
 /** An answer in FHIR's terms, which can be sent now or shown later. */
 export interface FhirAnswer {
@@ -19,44 +15,45 @@ export interface FhirAnswer {
   body?: object;
 }
 
+/** Metadata shrinks nearly as much at the fastest level as at the default. */
+export const GZIP = { level: constants.Z_BEST_SPEED };
+
+/** Below this, compression saves less than its own header and time cost. */
+const GZIP_FROM = 512;
+
+const compress = promisify(gzip);
+
+/** Sends an answer in the format and encoding that the request asks for. */
 export async function sendFhir(
   reply: Reply,
   { status = 200, headers = {}, body }: FhirAnswer,
+  query = queryOf(reply.request),
 ): Promise<void> {
-  reply.status(status).headers(headers);
-  await (body ? reply.type(`${FHIR_JSON}; charset=utf-8`).send(stringifyJson(body)) : reply.send());
+  reply.status(status).headers({ ...headers, vary: 'Accept, Accept-Encoding' });
+  if (!body) {
+    await reply.send();
+    return;
+  }
+  const format = formatFor(reply.request, query);
+  const text = serialize(body, format, query.get('_pretty') === 'true');
+  const isPacked = text.length >= GZIP_FROM && acceptsGzip(reply.request);
+  const payload = isPacked ? await compress(text, GZIP) : text;
+  if (isPacked) reply.header('content-encoding', 'gzip');
+  await reply.type(`${MEDIA_TYPES[format][0]}; charset=utf-8`).send(payload);
+}
+
+/** A client that takes neither format must still be told so, or what became of its upload. */
+function formatFor(request: Request, query: URLSearchParams): Format {
+  try {
+    return answerFormat(request, query);
+  } catch (error) {
+    if (error instanceof Refusal) return 'json';
+    throw error;
+  }
 }
 
 export function versionHeaders({ versionId = '', lastUpdated = '' } = {}): Record<string, string> {
   return { etag: etagOf(versionId), 'last-modified': new Date(lastUpdated).toUTCString() };
-}
-
-/** The media types that the client takes, best first. `_format` outranks `Accept`. */
-export function acceptedTypes(request: Request): string[] {
-  const format = queryOf(request).get('_format')?.replace(' ', '+').split(';')[0];
-  if (!format) return new Negotiator(request).mediaTypes().map((type) => type.toLowerCase());
-  if (format === 'json' || JSON_TYPES.includes(format)) return [FHIR_JSON];
-  throw notAcceptable();
-}
-
-export function notAcceptable(): Refusal {
-  return Refusal.of(
-    'not-acceptable',
-    'not-supported',
-    `This server answers in JSON: accept ${FHIR_JSON}.`,
-  );
-}
-
-/** Refuses a client that could not read the answer, before its request has any effect. */
-@Injectable()
-export class AcceptsFhirJson implements CanActivate {
-  canActivate(context: ExecutionContext): boolean {
-    const types = acceptedTypes(context.switchToHttp().getRequest<Request>());
-    const fits = (type: string): boolean =>
-      JSON_TYPES.includes(type) || /^(\*|application)\/\*$/.test(type);
-    if (types.length > 0 && !types.some(fits)) throw notAcceptable();
-    return true;
-  }
 }
 
 /** The type named in a URL. */

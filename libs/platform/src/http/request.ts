@@ -9,8 +9,16 @@ export function header(request: Request, name: string): string | undefined {
 }
 
 /** Unlike Fastify's parsed query, this keeps the order of parameters and their repeats. */
-export function queryOf({ url }: Request): URLSearchParams {
-  return new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?') + 1) : '');
+export function queryOf(request: Request): URLSearchParams {
+  return new URLSearchParams(queryTextOf(request));
+}
+
+export function queryTextOf({ url }: Request): string {
+  return url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
+}
+
+export function charsetOf(request: Request): string | undefined {
+  return contentType(request)?.params.get('charset') ?? undefined;
 }
 
 export function contentType(request: Request): MIMEType | undefined {

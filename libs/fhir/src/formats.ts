@@ -1,0 +1,58 @@
+import { Refusal, refuseIfAny, type Problem, type Resource } from '#documents';
+import { stringifyJson } from './json/decimal.js';
+import { parseJson } from './json/parse.js';
+import { structureProblems } from './structure/validate.js';
+import { decodeText, decodeXml } from './text.js';
+import { readXml, type Parsed } from './xml/read.js';
+import { writeXml } from './xml/write.js';
+
+export type { Parsed };
+
+export type Format = 'json' | 'xml';
+
+/** The media types under which clients send and ask for each format, FHIR's own first. */
+export const MEDIA_TYPES = {
+  json: ['application/fhir+json', 'application/json', 'application/json+fhir', 'text/json'],
+  xml: ['application/fhir+xml', 'application/xml', 'application/xml+fhir', 'text/xml'],
+} as const;
+
+export const FORMATS: readonly Format[] = ['json', 'xml'];
+
+/** `text/plain` for `Text/Plain; charset=utf-8`. */
+export function essenceOf(mediaType = ''): string {
+  return mediaType.replace(/;.*/s, '').trim().toLowerCase();
+}
+
+export function formatOf(mediaType: string | undefined): Format | undefined {
+  const essence = essenceOf(mediaType);
+  return FORMATS.find((format) => (MEDIA_TYPES[format] as readonly string[]).includes(essence));
+}
+
+export function parseBody(
+  bytes: Buffer,
+  format: Format,
+  { charset, maxDepth }: { charset?: string; maxDepth: number },
+): Parsed {
+  if (bytes.length === 0) throw Refusal.of('invalid', 'structure', 'The request has no body.');
+  if (format === 'xml') return readXml(decodeXml(bytes, charset), maxDepth);
+  return { value: parseJson(decodeText(bytes, charset), maxDepth), problems: [] };
+}
+
+/** Every fault of form. A fault of the XML leaves a gap behind it, which is not reported as well. */
+export function formProblems({ value, problems }: Parsed, path?: string): Problem[] {
+  const reported = new Set(problems.map(({ expression }) => expression));
+  const others = structureProblems(value, path).filter(
+    ({ expression }) => !reported.has(expression),
+  );
+  return [...problems, ...others];
+}
+
+/** The resource in a body, or a refusal with all that is wrong with its form. */
+export function resourceIn(body: Parsed, path?: string): Resource {
+  refuseIfAny(formProblems(body, path));
+  return body.value as Resource;
+}
+
+export function serialize(resource: object, format: Format, pretty = false): string {
+  return format === 'xml' ? writeXml(resource, pretty) : stringifyJson(resource, pretty);
+}

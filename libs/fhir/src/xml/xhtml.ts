@@ -1,0 +1,34 @@
+// A narrative is text in JSON and elements in XML. It crosses over as written wherever it can.
+import { Refusal } from '#documents';
+import { escapeXml, parseXml, XHTML_NAMESPACE, type XmlElement } from './tree.js';
+
+/** The `div` that lies in `source`, as text that stands by itself. */
+export function readNarrative(div: XmlElement, source: string): string {
+  const written = source.slice(div.start, div.end).replace(/\r\n?/g, '\n');
+  // It may lean on a prefix that an outer element declares.
+  return standsAlone(written) ? written : serialize(div, '');
+}
+
+/** A narrative that was stored unchecked may be anything. Then it goes out as text, never as markup. */
+export function writeNarrative(div: string): string {
+  return standsAlone(div) ? div.trim() : `<div xmlns="${XHTML_NAMESPACE}">${escapeXml(div)}</div>`;
+}
+
+function standsAlone(div: string): boolean {
+  try {
+    const { name, namespace, start, end } = parseXml(div);
+    return name === 'div' && namespace === XHTML_NAMESPACE && div.slice(start, end) === div.trim();
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}
+
+function serialize({ name, namespace, attributes, children }: XmlElement, outer: string): string {
+  const declaration = namespace === outer ? [] : [['xmlns', namespace] as const];
+  const head = [...declaration, ...attributes].map(([key, text]) => ` ${key}="${escapeXml(text)}"`);
+  const body = children.map((child) =>
+    typeof child === 'string' ? escapeXml(child) : serialize(child, namespace),
+  );
+  return `<${name}${head.join('')}${body.length > 0 ? `>${body.join('')}</${name}>` : '/>'}`;
+}
