@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { matches, where } from '#documents';
+import { findPage } from '#storage';
 import { onBothAdapters } from '../support/adapters.js';
 
 const SEED = 20_240_301;
@@ -28,6 +29,9 @@ const { filter } = fc.letrec((tie) => ({
     fc
       .record({ start: bounds, end: bounds }, { requiredKeys: [] })
       .map((edges) => where.span('when', edges)),
+    fc
+      .tuple(fc.oneof(term, fc.constantFrom('.', '|', 'b', '^a', '\\', '_')), fc.boolean())
+      .map(([text, anywhere]) => where.text('plain', text, anywhere)),
     fc.array(fc.constantFrom('100', '101', '150', 'none')).map(where.id),
     fc.array(tie('filter'), { maxLength: 3 }).map((parts) => where.all(...parts)),
     fc.array(tie('filter'), { maxLength: 3 }).map((parts) => where.any(...parts)),
@@ -54,5 +58,44 @@ onBothAdapters('The typed filter', (open) => {
       expect(await store.count(collection, filter)).toBe(expected.length);
     });
     await fc.assert(agrees, { seed: SEED, numRuns: 400 });
+  });
+
+  it('pages two collections as one, in order, when rows lack sort keys', async () => {
+    const collections = ['left', 'right'].map((name) => ({ name, index: (order) => ({ order }) }));
+    const store = await open.store('paging', collections);
+    // U+FFFD comes before the clef in UTF-8, and after it in UTF-16.
+    const key = fc.constantFrom('a', 'B', 'b', '\ufffd', '𝄞');
+    const rows = fc
+      .sample(fc.record({ x: key, y: key }, { requiredKeys: [] }), { seed: SEED, numRuns: 40 })
+      .map((value, i) => ({ id: String(100 + i), value }));
+    await store.commit(
+      rows.map((row, i) => ({ kind: 'insert', collection: collections[i % 2], ...row })),
+    );
+
+    for (const [dx, dy] of [
+      [1, 1],
+      [1, -1],
+      [-1, 1],
+      [-1, -1],
+    ]) {
+      const bytes = (a = '', b = '') => Buffer.compare(Buffer.from(a), Buffer.from(b));
+      const expected = rows.toSorted(
+        (a, b) =>
+          dx * bytes(a.value.x, b.value.x) ||
+          dy * (bytes(a.value.y, b.value.y) || bytes(a.id, b.id)),
+      );
+      const sort = [
+        { field: 'x', descending: dx < 0 },
+        { field: 'y', descending: dy < 0 },
+      ];
+      const ids = [];
+      let next;
+      do {
+        const page = await findPage(store, collections, { sort, limit: 3 }, next);
+        ids.push(...page.rows.map(({ id }) => id));
+        next = page.next;
+      } while (next);
+      expect(ids).toEqual(expected.map(({ id }) => id));
+    }
   });
 });

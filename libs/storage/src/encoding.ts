@@ -1,5 +1,5 @@
 import { createHash, randomInt } from 'node:crypto';
-import type { IndexValues } from '#documents';
+import type { Filter, IndexValues } from '#documents';
 import type { Collection } from './store.js';
 
 /** A value as both adapters keep it. */
@@ -33,7 +33,23 @@ export function isKey(collection: Collection, field: string): boolean {
   return collection.keys?.includes(field) ?? false;
 }
 
-export function keyTerm(field: string, value: string): string {
+/** The keys of which a row must have one, if the filter asks nothing else. */
+export function keysAsked(collection: Collection, filter: Filter): string[] | undefined {
+  if (filter.kind === 'term' && isKey(collection, filter.field))
+    return filter.values.map((value) => keyTerm(filter.field, value));
+  if (filter.kind !== 'any') return undefined;
+  const parts = filter.of.map((part) => keysAsked(collection, part));
+  return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
+}
+
+/** The condition that an index can answer, and that every match meets. The first such one leads. */
+export function leaderOf(collection: Collection, filter?: Filter): Filter | undefined {
+  if (filter?.kind === 'all')
+    return filter.of.map((part) => leaderOf(collection, part)).find((part) => part !== undefined);
+  return filter && (filter.kind === 'id' || keysAsked(collection, filter)) ? filter : undefined;
+}
+
+function keyTerm(field: string, value: string): string {
   // A long value would swell the row and its index, and only equality is ever asked of a key.
   return value.length > 200 ? `${field}#${digestId(value)}` : `${field}:${value}`;
 }

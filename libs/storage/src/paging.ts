@@ -15,19 +15,42 @@ export function totalOrder(sort: readonly Sort[] = []): Sort[] {
   return keys.filter(({ field }, i) => i === firstOf(field) && i <= firstOf('id'));
 }
 
-/** One page of a query, continuing from an earlier page's `next`. */
+/** One page of a query, continuing from an earlier page's `next`. Several collections page as one. */
 export async function findPage<Value>(
   store: Store,
-  collection: Collection<Value>,
+  collections: Collection<Value> | Collection<Value>[],
   query: Omit<Query, 'after'>,
   token?: string,
 ): Promise<Page<Value>> {
-  const after = token === undefined ? undefined : decodeCursor(token, query.sort);
-  const found = await store.find(collection, { ...query, after, limit: query.limit + 1 });
-  const rows = found.slice(0, query.limit);
-  const last = found.length > rows.length ? rows.at(-1) : undefined;
-  const cursor = last && cursorOf(collection, last, query.sort);
-  return { rows, next: cursor && Buffer.from(JSON.stringify(cursor)).toString('base64url') };
+  const { sort, limit } = query;
+  const after = token === undefined ? undefined : decodeCursor(token, sort);
+  const lists = await Promise.all(
+    [collections].flat().map(async (collection) => {
+      const rows = await store.find(collection, { ...query, after, limit: limit + 1 });
+      return rows.map((row) => {
+        let cursor: Cursor | undefined;
+        return { row, position: () => (cursor ??= cursorOf(collection, row, sort)) };
+      });
+    }),
+  );
+  const found = lists.flat();
+  if (lists.filter(({ length }) => length > 0).length > 1)
+    found.sort((a, b) => compare(a.position(), b.position(), totalOrder(sort)));
+
+  const cursor = found.length > limit ? found[limit - 1]?.position() : undefined;
+  return {
+    rows: found.slice(0, limit).map(({ row }) => row),
+    next: cursor && Buffer.from(JSON.stringify(cursor)).toString('base64url'),
+  };
+}
+
+/** Both databases compare the bytes of UTF-8, whose order is not that of JavaScript's strings. */
+function compare(a: Cursor, b: Cursor, order: readonly Sort[]): number {
+  for (const [i, { descending }] of order.entries()) {
+    const difference = Buffer.compare(Buffer.from(a[i] ?? ''), Buffer.from(b[i] ?? ''));
+    if (difference !== 0) return descending ? -difference : difference;
+  }
+  return 0;
 }
 
 /** Every row that a query matches, `limit` at a time. Rows may be changed or deleted on the way. */

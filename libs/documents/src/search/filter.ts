@@ -14,7 +14,10 @@ export interface Bounds {
 export interface IndexValues {
   terms?: Record<string, string[]>;
   spans?: Record<string, Span[]>;
-  /** Sort keys, compared as text. Every row of a collection has all of that collection's. */
+  /**
+   * Sort keys, compared by code point. A row must have each that its collection has an index for.
+   * It may lack any other, and then sorts first: leave such a key out rather than give it empty.
+   */
   order?: Record<string, string>;
 }
 
@@ -25,6 +28,7 @@ export type Filter =
   | { kind: 'not'; of: Filter }
   | { kind: 'id'; values: readonly string[] }
   | { kind: 'term'; field: string; values: readonly string[] }
+  | { kind: 'text'; field: string; text: string; anywhere: boolean }
   | { kind: 'span'; field: string; start?: Bounds; end?: Bounds };
 
 export interface Sort {
@@ -41,6 +45,10 @@ export const where = {
   id: (values: readonly string[]): Filter => ({ kind: 'id', values }),
   /** The field has at least one of these values. */
   term: (field: string, values: readonly string[]): Filter => ({ kind: 'term', field, values }),
+  /** One of the field's values begins with this text, or has it `anywhere`. The field is no key. */
+  text: (field: string, text: string, anywhere = false): Filter => {
+    return { kind: 'text', field, text, anywhere };
+  },
   /** One of the field's spans meets all of these bounds. */
   span: (field: string, bounds: { start?: Bounds; end?: Bounds }): Filter => {
     return { kind: 'span', field, ...bounds };

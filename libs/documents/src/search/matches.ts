@@ -13,6 +13,10 @@ export function matches(filter: Filter, id: string, index: IndexValues): boolean
       return filter.values.includes(id);
     case 'term':
       return (index.terms?.[filter.field] ?? []).some((term) => filter.values.includes(term));
+    case 'text':
+      return (index.terms?.[filter.field] ?? []).some((term) =>
+        filter.anywhere ? term.includes(filter.text) : term.startsWith(filter.text),
+      );
     case 'span':
       return (index.spans?.[filter.field] ?? []).some(
         ({ start, end }) => within(start, filter.start) && within(end, filter.end),

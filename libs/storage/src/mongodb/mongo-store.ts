@@ -6,7 +6,7 @@ import { Store, type Collection, type Query, type Row, type Write } from '../sto
 import { translate } from './client.js';
 import { commitWrites } from './commit.js';
 import { ROW_FIELDS, toRow, type StoredRow } from './documents.js';
-import { ordering, selector, sortKey } from './query.js';
+import { hintFor, ordering, selector, sortKey } from './query.js';
 import { watched } from './watchdog.js';
 
 /** After this long the server gives a query up, and it counts as an outage. */
@@ -57,7 +57,8 @@ export class MongoStore extends Store {
 
   async find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
     const { limit } = query;
-    const options = { ...READ, sort: ordering(query.sort), limit, batchSize: limit };
+    const hint = hintFor(collection, query);
+    const options = { ...READ, sort: ordering(query.sort), hint, limit, batchSize: limit };
     const found = await this.run(
       this.rows(collection).find(selector(collection, query), options).toArray(),
     );
@@ -66,7 +67,10 @@ export class MongoStore extends Store {
 
   count(collection: Collection, filter?: Filter): Promise<number> {
     return this.run(
-      this.rows(collection).countDocuments(selector(collection, { filter }), { maxTimeMS }),
+      this.rows(collection).countDocuments(selector(collection, { filter }), {
+        maxTimeMS,
+        hint: hintFor(collection, { filter }),
+      }),
     );
   }
 

@@ -1,5 +1,5 @@
-import type { Bounds, Filter, Sort } from '#documents';
-import { isKey, keyTerm } from '../encoding.js';
+import { where, type Bounds, type Filter, type Sort } from '#documents';
+import { keysAsked, leaderOf } from '../encoding.js';
 import { totalOrder } from '../paging.js';
 import type { Collection, Cursor, Query } from '../store.js';
 
@@ -9,7 +9,8 @@ export interface Sql {
   parameters: (string | number)[];
 }
 
-export function schema({ name, keys = [], orders = [] }: Collection): string {
+export function schema(collection: Collection): string {
+  const { name, keys = [], orders = [] } = collection;
   return [
     // The bytes come last, so that reading the other columns never walks their pages.
     `CREATE TABLE IF NOT EXISTS "${name}" (id TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL,
@@ -19,7 +20,7 @@ export function schema({ name, keys = [], orders = [] }: Collection): string {
          PRIMARY KEY (key, id)) STRICT, WITHOUT ROWID`,
     ...orders.map(
       (field) =>
-        `CREATE INDEX IF NOT EXISTS "${name}_by_${field}" ON "${name}" (${sortKey(field)}, id)`,
+        `CREATE INDEX IF NOT EXISTS "${name}_by_${field}" ON "${name}" (${sortKey(collection, field)}, id)`,
     ),
   ]
     .filter(Boolean)
@@ -28,13 +29,16 @@ export function schema({ name, keys = [], orders = [] }: Collection): string {
 
 export function select(collection: Collection, { filter, sort, after, limit }: Query): Sql {
   const order = totalOrder(sort);
-  const conditions = [filter && condition(collection, filter), after && beyond(order, after)];
+  const conditions = [
+    filter && condition(collection, filter, leaderOf(collection, filter)),
+    after && beyond(collection, order, after),
+  ];
   const { text, parameters } = join(
     conditions.filter((part) => part !== undefined),
     'AND',
   );
   const by = order.map(
-    ({ field, descending }) => `${sortKey(field)} ${descending ? 'DESC' : 'ASC'}`,
+    ({ field, descending }) => `${sortKey(collection, field)} ${descending ? 'DESC' : 'ASC'}`,
   );
   // With a bare parameter as its limit, SQLite plans the statement again each time that it runs.
   return {
@@ -44,8 +48,8 @@ export function select(collection: Collection, { filter, sort, after, limit }: Q
   };
 }
 
-export function count(collection: Collection, filter?: Filter): Sql {
-  const { text, parameters } = join(filter ? [condition(collection, filter)] : [], 'AND');
+export function count(collection: Collection, filter: Filter = where.all()): Sql {
+  const { text, parameters } = condition(collection, filter, leaderOf(collection, filter));
   return {
     text: `SELECT count(*) AS total FROM "${collection.name}" AS row WHERE ${text}`,
     parameters,
@@ -56,54 +60,46 @@ export function count(collection: Collection, filter?: Filter): Sql {
 const LIST = '(SELECT value FROM json_each(?))';
 
 /**
- * The condition that `leads` lists its rows from the keys. Any other is asked of each of those rows,
+ * The `leader` lists its rows from an index. Any other condition is asked of each of those rows,
  * since SQLite would otherwise list all of its rows too.
  */
-function condition(collection: Collection, filter: Filter, leads = true): Sql {
+function condition(collection: Collection, filter: Filter, leader?: Filter): Sql {
+  const asked = keysAsked(collection, filter);
+  if (asked) {
+    const keys = `SELECT id FROM "${collection.name}_keys" WHERE key IN ${LIST}`;
+    return {
+      text: filter === leader ? `row.id IN (${keys})` : `EXISTS (${keys} AND id = row.id)`,
+      parameters: [JSON.stringify(asked)],
+    };
+  }
   switch (filter.kind) {
-    case 'all': {
-      const leader = leads && filter.of.find((part) => isIndexed(collection, part));
-      return join(
-        filter.of.map((part) => condition(collection, part, part === leader)),
-        'AND',
-      );
-    }
+    case 'all':
     case 'any':
       return join(
-        filter.of.map((part) => condition(collection, part, leads)),
-        'OR',
+        filter.of.map((part) => condition(collection, part, leader)),
+        filter.kind === 'all' ? 'AND' : 'OR',
       );
     case 'not': {
-      const { text, parameters } = condition(collection, filter.of, false);
+      const { text, parameters } = condition(collection, filter.of);
       return { text: `NOT (${text})`, parameters };
     }
     case 'id':
       return { text: `row.id IN ${LIST}`, parameters: [JSON.stringify(filter.values)] };
-    case 'term': {
-      const { field, values } = filter;
-      if (!isKey(collection, field)) {
-        return someItem(`terms."${field}"`, {
-          text: `item.value IN ${LIST}`,
-          parameters: [JSON.stringify(values)],
-        });
-      }
-      const keys = `SELECT id FROM "${collection.name}_keys" WHERE key IN ${LIST}`;
-      return {
-        text: leads ? `row.id IN (${keys})` : `EXISTS (${keys} AND id = row.id)`,
-        parameters: [JSON.stringify(values.map((value) => keyTerm(field, value)))],
-      };
-    }
+    case 'term':
+      return someItem(`terms."${filter.field}"`, {
+        text: `item.value IN ${LIST}`,
+        parameters: [JSON.stringify(filter.values)],
+      });
+    case 'text':
+      return someItem(`terms."${filter.field}"`, {
+        text: `instr(item.value, ?) ${filter.anywhere ? '> 0' : '= 1'}`,
+        parameters: [filter.text],
+      });
     case 'span': {
       const bounds = [...within('start', filter.start), ...within('end', filter.end)];
       return someItem(`spans."${filter.field}"`, join(bounds, 'AND'));
     }
   }
-}
-
-function isIndexed(collection: Collection, filter: Filter): boolean {
-  if (filter.kind === 'all') return filter.of.some((part) => isIndexed(collection, part));
-  if (filter.kind === 'any') return filter.of.every((part) => isIndexed(collection, part));
-  return filter.kind === 'id' || (filter.kind === 'term' && isKey(collection, filter.field));
 }
 
 function someItem(path: string, { text, parameters }: Sql): Sql {
@@ -122,17 +118,19 @@ function within(edge: 'start' | 'end', { min, max }: Bounds = {}): Sql[] {
 }
 
 /** Rows that tie with the cursor on the first keys, and lie beyond it on the next. */
-function beyond(order: Sort[], cursor: Cursor): Sql {
+function beyond(collection: Collection, order: Sort[], cursor: Cursor): Sql {
   const alternatives = order.map(({ field, descending }, i): Sql => {
-    const ties = order.slice(0, i).map((earlier) => `${sortKey(earlier.field)} = ?`);
-    const step = `${sortKey(field)} ${descending ? '<' : '>'} ?`;
+    const ties = order.slice(0, i).map((earlier) => `${sortKey(collection, earlier.field)} = ?`);
+    const step = `${sortKey(collection, field)} ${descending ? '<' : '>'} ?`;
     return { text: [...ties, step].join(' AND '), parameters: cursor.slice(0, i + 1) };
   });
   return join(alternatives, 'OR');
 }
 
-function sortKey(field: string): string {
-  return field === 'id' ? 'id' : `(facets ->> '$.order."${field}"')`;
+function sortKey({ orders }: Collection, field: string): string {
+  if (field === 'id') return 'id';
+  const key = `(facets ->> '$.order."${field}"')`;
+  return orders?.includes(field) ? key : `coalesce(${key}, '')`;
 }
 
 function join(parts: Sql[], operator: 'AND' | 'OR'): Sql {
