@@ -99,7 +99,7 @@ onBothSetups('Bad input', (api) => {
       /not valid utf-8/,
     ],
     ['deep nesting', '['.repeat(100_000), /CARTULARY_MAX_DEPTH/],
-    ['a batch', { resourceType: 'Bundle', type: 'batch' }, /type transaction/],
+    ['a collection', { resourceType: 'Bundle', type: 'collection' }, /type transaction/],
     ['a lone resource', patient(), /post a lone Patient to \/fhir\/Patient/],
   ])('says what is wrong with %s', async (_kind, body, message) => {
     expect((await api.post('/fhir', body).expect(400)).body.issue[0].diagnostics).toMatch(message);

@@ -90,13 +90,26 @@ onBothSetups('Operating', (api, deployment) => {
     ).toEqual([]);
   });
 
-  it('the CapabilityStatement names only search parameters that work', async () => {
+  it('the CapabilityStatement names only parameters, includes and operations that work', async () => {
     const [{ resource }] = (await api.read('metadata')).rest;
     const parameters = resource.flatMap(({ type, searchParam = [] }) =>
-      searchParam.map(({ name }) => `${type}?${name}=1999`),
+      searchParam.map(
+        ({ name, type: kind }) => `${type}?${name}=${kind === 'composite' ? '1066$1066' : 1066}`,
+      ),
     );
-    expect(parameters).toContain('DocumentManifest?recipient=1999');
-    for (const query of parameters) expect((await api.read(query)).total, query).toBe(0);
+    expect(parameters).toEqual(
+      expect.arrayContaining(['DocumentManifest?recipient=1066', 'List?sourceId=1066']),
+    );
+    const includes = resource.flatMap(({ type, searchInclude = [], searchRevInclude = [] }) => [
+      ...searchInclude.map((name) => `${type}?_id=none&_include=${name}`),
+      ...searchRevInclude.map((name) => `${type}?_id=none&_revinclude=${name}`),
+    ]);
+    for (const query of [...parameters, ...includes])
+      expect((await api.read(query)).total, query).toBe(0);
+    for (const { type, operation } of resource) {
+      for (const { name } of operation)
+        await api.post(`${type}/$${name}`, { resourceType: 'Parameters' }).expect(400);
+    }
   });
 });
 

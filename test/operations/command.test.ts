@@ -61,9 +61,9 @@ describe('cartulary serve', () => {
     await running.instances[0].child.stop();
     const DATA_DIR = join(running.folder, 'data');
     const database = new Database(join(DATA_DIR, 'registry.sqlite'));
-    database.exec(`UPDATE about SET value = '{"format":2}'`).close();
+    database.exec(`UPDATE about SET value = '{"format":99}'`).close();
     expect(await refusal([], { DATA_DIR })).toContain(
-      'registry.sqlite has format 2, from a newer release',
+      'registry.sqlite has format 99, from a newer release',
     );
 
     writeFileSync(join(DATA_DIR, 'registry.sqlite'), 'x'.repeat(5000));

@@ -163,6 +163,8 @@ onBothAdapters('Store', (open) => {
     const row = await newer.get(ABOUT, 'store');
     expect(row.value).toEqual({ format: STORE_FORMAT });
     await newer.commit([{ ...update(row, { format: STORE_FORMAT + 1 }), collection: ABOUT }]);
-    await expect(open.store('newer', [])).rejects.toThrow(/has format 2, from a newer release/);
+    await expect(open.store('newer', [])).rejects.toThrow(
+      `has format ${STORE_FORMAT + 1}, from a newer release`,
+    );
   });
 });

@@ -2,11 +2,14 @@ import { Module } from '@nestjs/common';
 import type { Service } from '#platform';
 import { MetadataController } from './metadata/metadata.controller.js';
 import { IDENTIFIERS } from './parties/directory.js';
+import { Queries } from './read/queries.js';
 import { ReadController } from './read/read.controller.js';
 import { Reader } from './read/reader.js';
 import { HISTORY, RECORDS } from './records/collections.js';
+import { MIGRATIONS } from './records/migrations.js';
 import { BINARY_USES } from './register/binaries.js';
 import { CONDITION_LOCKS } from './register/conditions.js';
+import { IDENTITY } from './register/made-sets.js';
 import { Registrar, VERDICTS } from './register/registrar.js';
 import { UNIQUE_IDS } from './register/unique-ids.js';
 import { SearchController } from './search/search.controller.js';
@@ -14,7 +17,7 @@ import { Searcher } from './search/searcher.js';
 
 @Module({
   controllers: [MetadataController, SearchController, ReadController],
-  providers: [Registrar, Reader, Searcher],
+  providers: [Registrar, Reader, Searcher, Queries],
 })
 export class RegistryModule {}
 
@@ -29,5 +32,7 @@ export const service: Service = {
     BINARY_USES,
     CONDITION_LOCKS,
     VERDICTS,
+    IDENTITY,
   ],
+  migrations: MIGRATIONS,
 };

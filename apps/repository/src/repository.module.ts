@@ -1,7 +1,10 @@
 import { Module } from '@nestjs/common';
 import type { Service } from '#platform';
+import { Batch } from './batch/batch.js';
 import { Binaries, BINARIES } from './binaries/binaries.js';
 import { LOOSE_BLOBS, LooseBlobs } from './binaries/loose-blobs.js';
+import { OperationsController } from './operations/operations.controller.js';
+import { Validator } from './operations/validator.js';
 import { RECEIPTS } from './receipts/receipt.js';
 import { ReceiptsController } from './receipts/receipts.controller.js';
 import { Settler } from './receipts/settler.js';
@@ -15,8 +18,24 @@ import { UploadController } from './upload/upload.controller.js';
 import { Uploader } from './upload/uploader.js';
 
 @Module({
-  controllers: [UploadController, RetrieveController, SubmitController, ReceiptsController],
-  providers: [Submitter, Uploader, Intake, Binaries, LooseBlobs, Verdicts, Settler],
+  controllers: [
+    UploadController,
+    RetrieveController,
+    SubmitController,
+    OperationsController,
+    ReceiptsController,
+  ],
+  providers: [
+    Submitter,
+    Batch,
+    Validator,
+    Uploader,
+    Intake,
+    Binaries,
+    LooseBlobs,
+    Verdicts,
+    Settler,
+  ],
 })
 export class RepositoryModule {}
 

@@ -96,9 +96,18 @@ export function newProblems<Value>(
 ): Problem[] {
   const problems = check(after);
   if (problems.length === 0 || problems.length > MAX_PROBLEMS) return problems;
-  const print = ({ expression, message }: Problem): string => `${expression ?? ''} ${message}`;
+
   const old = new Set(check(before).map(print));
   return problems.filter((problem) => !old.has(print(problem)));
+}
+
+/** Each problem once, though several checks have found it. */
+export function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [print(problem), problem])).values()];
+}
+
+function print({ expression = '', message }: Problem): string {
+  return `${expression} ${message}`;
 }
 
 export function refuseIfAny(problems: readonly Problem[]): void {

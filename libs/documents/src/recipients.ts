@@ -1,5 +1,6 @@
 import type { ContactPoint, Reference } from './models/datatypes.js';
 import type { DocumentManifest } from './models/document-manifest.js';
+import { carrierUrl } from './models/mhd.js';
 import { alsoKnownAs, containedTarget, isSameParty, namesOf, type Identity } from './references.js';
 
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
@@ -10,13 +11,19 @@ export interface Recipient extends Identity {
 /** What the registry knows of the party with these names, which is at least the names. */
 export type RecipientLookup = (names: string[], type?: string) => Promise<Recipient>;
 
+/** Everyone that a set is addressed to, with those that only a List has a place for. */
+export function addresseesOf({ recipient = [], extension = [] }: DocumentManifest): Reference[] {
+  const carried = extension.filter(({ url }) => url === carrierUrl('List.intendedRecipient'));
+  return [...recipient, ...carried.flatMap(({ valueReference }) => valueReference ?? [])];
+}
+
 /** A manifest's recipients, each once, however many times and ways the manifest names them. */
 export async function recipientsOf(
   manifest: DocumentManifest,
   lookUp: RecipientLookup,
 ): Promise<Recipient[]> {
   const named = await Promise.all(
-    (manifest.recipient ?? []).map(async (reference, index): Promise<Recipient> => {
+    addresseesOf(manifest).map(async (reference, index): Promise<Recipient> => {
       const names = namesOf(reference, manifest);
       const contained = containedTarget(reference, manifest);
       const type = contained?.resourceType ?? reference.type?.split('/').at(-1);

@@ -27,10 +27,20 @@ export function Nested(model: Model): PropertyDecorator {
 
 /**
  * Checks plain data against a model's class-validator constraints.
+ * A constraint that names groups applies only if one of them is among `groups`.
  * With `closed`, a property that the model does not declare is a violation too.
  */
-export function violationsOf(model: Model, data: object, { closed = false } = {}): Violation[] {
+export function violationsOf(
+  model: Model,
+  data: object,
+  { closed = false, groups = [] as string[] } = {},
+): Violation[] {
   const errors = validateSync(instantiate(model, data) as object, {
+    groups,
+    always: true,
+    strictGroups: true,
+    // A model may have no constraint that applies.
+    forbidUnknownValues: false,
     whitelist: closed,
     forbidNonWhitelisted: closed,
     stopAtFirstError: true,

@@ -1,5 +1,5 @@
 // The resources that carry requests and answers, as opposed to the records themselves.
-import type { Problem, Reference, Resource } from '#documents';
+import type { Identifier, Problem, Reference, Resource } from '#documents';
 
 export interface Binary extends Resource {
   resourceType: 'Binary';
@@ -24,6 +24,8 @@ export interface BundleEntry {
 
 export interface Bundle extends Resource {
   resourceType: 'Bundle';
+  language?: string;
+  identifier?: Identifier;
   type: string;
   total?: number;
   link?: { relation: string; url: string }[];
@@ -37,6 +39,12 @@ export interface OperationOutcome extends Resource {
 
 export function isBinary(resource: Resource | undefined): resource is Binary {
   return resource?.resourceType === 'Binary';
+}
+
+export function isDocumentBundle(
+  resource: Resource | undefined,
+): resource is Bundle & { type: 'document' } {
+  return resource?.resourceType === 'Bundle' && (resource as Bundle).type === 'document';
 }
 
 /** FHIR has no empty arrays, so a bundle without entries has no `entry`. */

@@ -1,8 +1,5 @@
 import type { Topic } from '#documents';
 
-/** Raise this with any change to a payload that an older release would misread. */
-export const MESSAGE_FORMAT = 1;
-
 export interface Message {
   topic: string;
   /** Messages with one key are consumed in the order in which they were published. */
@@ -54,7 +51,7 @@ export function message<Payload extends object>(
   payload: Payload,
   correlationId: string,
 ): Message {
-  const headers = { format: String(MESSAGE_FORMAT), 'correlation-id': correlationId };
+  const headers = { format: String(topic.format ?? 1), 'correlation-id': correlationId };
   return { topic: topic.name, key, value: JSON.stringify(payload), headers };
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isObject, Unavailable, violationsOf, type Topic } from '#documents';
-import { byKey, DEAD_LETTERS, MESSAGE_FORMAT, type Bus, type Log, type Message } from './bus.js';
+import { byKey, DEAD_LETTERS, type Bus, type Log, type Message } from './bus.js';
 
 export interface Envelope<Payload> {
   payload: Payload;
@@ -126,10 +126,13 @@ export class Consumers {
   }
 }
 
-function decode<Payload extends object>({ model }: Topic<Payload>, message: Message): Payload {
+function decode<Payload extends object>(
+  { model, format: newest = 1 }: Topic<Payload>,
+  message: Message,
+): Payload {
   const { format = 'none' } = message.headers;
-  if (format !== String(MESSAGE_FORMAT)) {
-    throw new Unreadable(`Its format is ${format}, and this release reads ${MESSAGE_FORMAT}.`);
+  if (!/^[1-9]\d*$/.test(format) || Number(format) > newest) {
+    throw new Unreadable(`Its format is ${format}, and this release reads ${newest}.`);
   }
   let payload: unknown;
   try {

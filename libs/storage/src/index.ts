@@ -3,6 +3,7 @@ export * from './blobs.js';
 export { digestId } from './encoding.js';
 export * from './format.js';
 export * from './lookup.js';
+export * from './migrate.js';
 export * from './paging.js';
 export * from './store.js';
 export * from './transaction.js';

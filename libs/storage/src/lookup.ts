@@ -10,5 +10,9 @@ export async function getOrRefuse<Value>(
 ): Promise<Value> {
   const row = await store.get(collection, id);
   if (row) return row.value;
-  throw Refusal.of('not-found', 'not-found', `There is no ${noun} with the id ${quote(id)}.`);
+  throw notFound(noun, id);
+}
+
+export function notFound(noun: string, id: string): Refusal {
+  return Refusal.of('not-found', 'not-found', `There is no ${noun} with the id ${quote(id)}.`);
 }

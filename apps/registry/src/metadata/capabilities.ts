@@ -1,40 +1,76 @@
-import { RECORD_TYPES, type RecordType } from '#documents';
-import { parametersOf } from '#fhir';
+import { isPartyType, MHD, RECORD_TYPES, type Level, type RecordType } from '#documents';
+import {
+  compact,
+  FORMATS,
+  MEDIA_TYPES,
+  OPERATIONS,
+  parametersOf,
+  PROFILES,
+  recordTargets,
+  type NamedParameter,
+} from '#fhir';
 
 const codes = (...names: string[]): object[] => names.map((code) => ({ code }));
 
+/** MHD's actors and options, by the names of their own CapabilityStatements. */
+const ACTORS = [
+  'Responder',
+  'Recipient',
+  ...['Comprehensive', 'UnContained', 'Simplified', 'Generate', 'Fdoc'].map(
+    (option) => `Recipient.${option}`,
+  ),
+];
+
 /** What the server does, from the tables that it runs on. */
-export function capabilityStatement(fhirBase: string, date: Date): object {
+export function capabilityStatement(fhirBase: string, level: Level, date: Date): object {
   return {
     resourceType: 'CapabilityStatement',
+    name: 'Cartulary',
     status: 'active',
     date: date.toISOString(),
     kind: 'instance',
+    instantiates: ACTORS.map((actor) => `${MHD}/CapabilityStatement/IHE.MHD.Document${actor}`),
     software: { name: 'Cartulary' },
     implementation: { description: 'A clinical document exchange', url: fhirBase },
     fhirVersion: '4.0.1',
-    format: ['application/fhir+json'],
-    patchFormat: ['application/json-patch+json', 'application/fhir+json'],
+    format: [...FORMATS.map((format) => MEDIA_TYPES[format][0]), ...FORMATS],
+    patchFormat: [
+      'application/json-patch+json',
+      ...FORMATS.map((format) => MEDIA_TYPES[format][0]),
+    ],
     rest: [
       {
         mode: 'server',
+        documentation: `A submission must carry ${level} metadata, or more.`,
         resource: [
           ...RECORD_TYPES.map(describe),
-          { type: 'Binary', interaction: codes('create', 'read', 'vread') },
+          {
+            type: 'Binary',
+            interaction: codes('create', 'read', 'vread'),
+            conditionalRead: 'full-support',
+            operation: operationsOf('Binary'),
+          },
+          {
+            type: 'Bundle',
+            supportedProfile: profilesOf('Bundle'),
+            operation: operationsOf('Bundle'),
+          },
         ],
-        interaction: codes('transaction'),
+        interaction: codes('transaction', 'batch'),
       },
     ],
   };
 }
 
 function describe(type: RecordType): object {
-  const parameters = Object.entries(parametersOf(type)).map(([name, parameter]) => ({
-    name,
-    type: parameter.type,
-  }));
-  return {
+  const incoming = RECORD_TYPES.flatMap((source) =>
+    referencesOf(source)
+      .filter((parameter) => recordTargets(parameter).includes(type))
+      .map(({ name }) => `${source}:${name}`),
+  );
+  return compact({
     type,
+    supportedProfile: profilesOf(type),
     interaction: codes(
       'create',
       'read',
@@ -48,7 +84,41 @@ function describe(type: RecordType): object {
     readHistory: true,
     updateCreate: true,
     conditionalCreate: true,
+    conditionalRead: 'full-support',
     conditionalUpdate: true,
-    searchParam: [{ name: '_id', type: 'token' }, ...parameters],
-  };
+    conditionalDelete: 'not-supported',
+    referencePolicy: ['literal', 'logical'],
+    searchInclude: referencesOf(type).map(({ name }) => `${type}:${name}`),
+    searchRevInclude: incoming,
+    searchParam: [
+      { name: '_id', type: 'token' },
+      ...parametersOf(type).map(({ name, definition, type }) => ({ name, definition, type })),
+      ...chainsOf(type),
+    ],
+    operation: operationsOf(type),
+  });
+}
+
+function referencesOf(type: RecordType): NamedParameter[] {
+  return parametersOf(type).filter((parameter) => parameter.type === 'reference');
+}
+
+/** Any chain works. MHD's own statements list these as parameters, so its clients look for them. */
+function chainsOf(type: RecordType): object[] {
+  if (isPartyType(type)) return [];
+  const author = type === 'List' ? 'source' : 'author';
+  return [
+    { name: 'patient.identifier', type: 'token' },
+    ...['given', 'family'].map((part) => ({ name: `${author}.${part}`, type: 'string' })),
+  ];
+}
+
+function profilesOf(type: string): string[] {
+  return PROFILES.filter((profile) => profile.type === type).map(({ url }) => url);
+}
+
+function operationsOf(type: string): object[] {
+  return Object.entries(OPERATIONS)
+    .filter(([, operation]) => (operation.type ?? type) === type)
+    .map(([name, { definition }]) => ({ name, definition }));
 }

@@ -10,7 +10,7 @@ export class MetadataController {
     private readonly settings: Settings,
     clock: Clock,
   ) {
-    this.statement = capabilityStatement(settings.fhirBase, clock.now());
+    this.statement = capabilityStatement(settings.fhirBase, settings.metadata, clock.now());
   }
 
   /** A signpost for whoever opens the server's address. */

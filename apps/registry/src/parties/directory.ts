@@ -9,7 +9,7 @@ import {
   type Recipient,
 } from '#documents';
 import { digestId, type Collection, type Transaction } from '#storage';
-import { RECORDS } from '../records/collections.js';
+import { RECORDS, type StoredRecord } from '../records/collections.js';
 
 /** For each identifier, the parties that have it, in the order in which they got it. */
 export const IDENTIFIERS: Collection<{ holders: string[] }> = { name: 'identifiers' };
@@ -22,10 +22,13 @@ export class Directory {
   constructor(private readonly transaction: Transaction) {}
 
   async party(name: string): Promise<Party | undefined> {
-    const target = localTarget(name);
-    if (!target || !isPartyType(target.type)) return undefined;
-    return (await this.transaction.get(RECORDS[target.type], target.id))?.resource as
-      Party | undefined;
+    return (await this.row(name))?.resource;
+  }
+
+  /** The Patient at the end of a chain of merges. Any other name stands for itself. */
+  async survivor(reference: string): Promise<string> {
+    const next = (await this.row(reference))?.mergedInto;
+    return next ? this.survivor(next) : reference;
   }
 
   /** References to the parties that have an identifier: all of them, or those of one type. */
@@ -34,23 +37,34 @@ export class Directory {
     return (row?.holders ?? []).filter((holder) => !type || typeOf(holder) === type);
   }
 
-  /** A reference, and the identifiers that stand for its party. */
+  /** The Patients that an identifier leads to, once merges are followed. */
+  async survivingHolders(identifier: string): Promise<string[]> {
+    const holders = await this.holders(identifier, 'Patient');
+    return [...new Set(await Promise.all(holders.map((holder) => this.survivor(holder))))];
+  }
+
+  /** A party's references, of which merges leave several, and the identifiers that stand for it. */
   async aliases(reference: string): Promise<string[]> {
-    const identifiers = identifierNames((await this.party(reference))?.identifier);
-    const holders = await Promise.all(
-      identifiers.map((name) => this.holders(name, typeOf(reference))),
-    );
-    return [reference, ...identifiers.filter((_, i) => holders[i]?.[0] === reference)];
+    const references = [await this.survivor(reference)];
+    const identifiers: string[] = [];
+    for (const own of references) {
+      const row = await this.row(own);
+      references.push(...(row?.absorbed ?? []));
+      const names = identifierNames(row?.resource.identifier);
+      const holders = await Promise.all(names.map((name) => this.holders(name, typeOf(own))));
+      identifiers.push(...names.filter((_, i) => holders[i]?.[0] === own));
+    }
+    return [...references, ...identifiers];
   }
 
   /** The patient that a subject's names mean, if it has any. */
   async patient(names: readonly string[]): Promise<Identity | undefined> {
     const [first] = names;
     if (first === undefined) return undefined;
-    if (localTarget(first)) return { name: first, names: await this.aliases(first) };
-    const [holder] = await this.firstHolders(names, 'Patient');
+    const [holder] = localTarget(first) ? [first] : await this.firstHolders(names, 'Patient');
     if (!holder) return { name: first, names: [...names] };
-    return alsoKnownAs({ name: holder, names: await this.aliases(holder) }, names);
+    const patient = { name: await this.survivor(holder), names: await this.aliases(holder) };
+    return holder === first ? patient : alsoKnownAs(patient, names);
   }
 
   /** Without a type, one identifier may mean a Practitioner and their PractitionerRole alike. */
@@ -83,7 +97,15 @@ export class Directory {
     );
   }
 
-  private async firstHolders(names: readonly string[], type?: string): Promise<string[]> {
+  private async row(name: string): Promise<StoredRecord<Party> | undefined> {
+    const target = localTarget(name);
+    if (!target || !isPartyType(target.type)) return undefined;
+    return (await this.transaction.get(RECORDS[target.type], target.id)) as
+      StoredRecord<Party> | undefined;
+  }
+
+  /** The parties that these identifiers stand for: the first holder of each type. */
+  async firstHolders(names: readonly string[], type?: string): Promise<string[]> {
     const lists = await Promise.all(
       names.filter(isIdentifierName).map((name) => this.holders(name, type)),
     );

@@ -1,6 +1,8 @@
 import { Controller, Get, Param, Req, Res, UseGuards } from '@nestjs/common';
+import { etagOf } from '#fhir';
 import {
   AcceptsFhir,
+  isCached,
   queryOf,
   recordType,
   sendFhir,
@@ -22,9 +24,18 @@ export class ReadController {
   constructor(private readonly reader: Reader) {}
 
   @Get(['', '_history/:version'])
-  async read(@Param() { type, id, version }: Target, @Res() reply: Reply): Promise<void> {
-    const body = await this.reader.read(recordType(type), id, version);
-    await sendFhir(reply, { body, headers: versionHeaders(body.meta) });
+  async read(
+    @Param() { type, id, version }: Target,
+    @Req() request: Request,
+    @Res() reply: Reply,
+  ): Promise<void> {
+    const body = await this.reader.read(recordType(type), id, version, queryOf(request));
+    const { versionId = '', lastUpdated } = body.meta ?? {};
+    const isHeld = isCached(request, etagOf(versionId), lastUpdated);
+    await sendFhir(reply, {
+      headers: versionHeaders(body.meta),
+      ...(isHeld ? { status: 304 } : { body }),
+    });
   }
 
   @Get('_history')

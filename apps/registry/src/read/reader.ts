@@ -1,9 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { quote, Refusal, type RecordResource, type RecordType } from '#documents';
-import { bundle, etagOf, present, spanOf, type Bundle, type BundleEntry } from '#fhir';
+import {
+  bundle,
+  etagOf,
+  parseSubset,
+  present,
+  spanOf,
+  subsetOf,
+  type Bundle,
+  type BundleEntry,
+} from '#fhir';
 import { Settings } from '#platform';
-import { getOrRefuse, Store } from '#storage';
-import { HISTORY, historyId, RECORDS, type Version } from '../records/collections.js';
+import { notFound, Store } from '#storage';
+import { Catalog, shownAs } from '../records/catalog.js';
+import { HISTORY, historyId, type Version } from '../records/collections.js';
 
 const HISTORY_PARAMETERS: Readonly<Record<string, (value: string) => boolean>> = {
   _count: (value) => /^\d+$/.test(value),
@@ -22,10 +32,17 @@ export class Reader {
     private readonly settings: Settings,
   ) {}
 
-  async read(type: RecordType, id: string, versionId?: string): Promise<RecordResource> {
+  async read(
+    type: RecordType,
+    id: string,
+    versionId: string | undefined,
+    query: URLSearchParams,
+  ): Promise<RecordResource> {
+    const subset = parseSubset(type, query);
     const current = await this.current(type, id);
     const version = versionId === undefined ? current : await this.version(current, versionId);
-    if (version) return present(version.resource, this.settings.fhirBase);
+    if (version)
+      return subsetOf(present(shownAs(type, version.resource), this.settings.fhirBase), subset);
     throw Refusal.of('not-found', 'not-found', `${type}/${id} has no version ${quote(versionId)}.`);
   }
 
@@ -65,12 +82,14 @@ export class Reader {
     const total = since === undefined ? latest : undefined;
     return bundle(
       { type: 'history', total, link },
-      page.map((version) => this.entryFor(version)),
+      page.map((version) => this.entryFor(type, version)),
     );
   }
 
-  private current(type: RecordType, id: string): Promise<Version> {
-    return getOrRefuse(this.store, RECORDS[type], id, type);
+  private async current(type: RecordType, id: string): Promise<Version> {
+    const record = await new Catalog(this.store).get(type, id);
+    if (record) return record;
+    throw notFound(type, id);
   }
 
   private async version(current: Version, versionId: string): Promise<Version | undefined> {
@@ -79,7 +98,8 @@ export class Reader {
     return (await this.store.get(HISTORY, historyId(resourceType, id, versionId)))?.value;
   }
 
-  private entryFor({ resource, method }: Version): BundleEntry {
+  private entryFor(type: RecordType, { resource: stored, method }: Version): BundleEntry {
+    const resource = shownAs(type, stored);
     const { resourceType, id, meta: { versionId = '', lastUpdated } = {} } = resource;
     const { fhirBase } = this.settings;
     return {

@@ -18,10 +18,18 @@ export interface StoredRecord<R extends RecordResource = RecordResource> extends
   eventKey?: string;
   /** Of a set: its recipients as they were known then, so that a correction finds whoever was told. */
   recipients?: Recipient[];
-  /** Of a document: the sets that list it. It was submitted in the first (F6: `Original`). */
+  /** Of a document or folder: the sets that list it. It was submitted in the first (F6: `Original`). */
   sets?: string[];
   /** Of a document: its addenda and transformations (R7). */
   dependents?: string[];
+  /** Of a document: the folders that hold it (R9). */
+  folders?: string[];
+  /** Of a folder: for each of its documents, the set that put it there (F1). */
+  filedIn?: Record<string, string>;
+  /** Of a Patient: the one that it was merged into (P5). */
+  mergedInto?: string;
+  /** Of a Patient: those that were merged directly into it. */
+  absorbed?: string[];
 }
 
 export const RECORDS = Object.fromEntries(

@@ -8,8 +8,8 @@ import {
   type SubmissionEntry,
 } from '#documents';
 import { linksOfEntry, parseCondition, type Link, type SearchContext } from '#fhir';
-import { digestId, type Collection, type Store, type Transaction } from '#storage';
-import { RECORDS } from '../records/collections.js';
+import { digestId, type Collection, type Transaction } from '#storage';
+import { storedTypes, type Catalog } from '../records/catalog.js';
 
 /** Rows with nothing in them. Those who race to create the same thing meet on one. */
 export const CONDITION_LOCKS: Collection<Record<string, never>> = { name: 'conditions' };
@@ -26,7 +26,7 @@ export class Conditions {
   private readonly meanings = new Map<string, string>();
 
   constructor(
-    private readonly store: Store,
+    private readonly catalog: Catalog,
     private readonly transaction: Transaction,
     private readonly context: SearchContext,
   ) {}
@@ -109,8 +109,8 @@ export class Conditions {
     filter: Filter,
     path: string,
   ): Promise<string | undefined> {
-    const [first, second] = await this.store.find(RECORDS[type], { filter, limit: 2 });
-    if (second) {
+    const { records, next } = await this.catalog.page(type, { filter, limit: 1 });
+    if (next) {
       const message = `More than one ${type} matches the condition: make it narrower, or name the record by its id.`;
       this.problems.push({
         category: 'precondition-failed',
@@ -119,7 +119,7 @@ export class Conditions {
         message,
       });
     }
-    return first?.id;
+    return records[0]?.id;
   }
 }
 
@@ -130,5 +130,7 @@ function lockIds(type: RecordType, criteria: string): string[] {
   const values = query
     .getAll('identifier')
     .flatMap((tokens) => tokens.split(',').map((token) => token.split('|').at(-1)));
-  return (values.length > 0 ? values : [query.toString()]).map((value) => digestId(type, value));
+  // A set is one thing, whether it is sent as a manifest or as a List.
+  const kind = storedTypes(type).at(-1);
+  return (values.length > 0 ? values : [query.toString()]).map((value) => digestId(kind, value));
 }

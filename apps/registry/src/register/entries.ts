@@ -1,26 +1,37 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   changeProblems,
+  groupsOf,
   isDocument,
+  isFiled,
   isParty,
-  isShared,
   localId,
   MAX_METADATA_BYTES,
+  meets,
+  metadataProblems,
+  newProblems,
   problemsAt,
   Refusal,
   refuseIfAny,
   violation,
+  type Level,
+  type Problem,
   type RecordResource,
 } from '#documents';
 import { patched } from '#fhir';
+import { shownAs, storedTypes } from '../records/catalog.js';
 import type { Version } from '../records/collections.js';
 import type { ResolvedEntry } from './conditions.js';
 import type { Ledger, Touched } from './ledger.js';
+import { claimListId, loadAs, storedForm } from './views.js';
 
 export interface EntryContext {
   fhirBase: string;
   maxDepth: number;
   inlineBinaries: ReadonlySet<string>;
+  /** The least metadata that the server takes, and the level of the bundle's profile. */
+  floor: Level;
+  claimed?: Level;
 }
 
 /** Makes the creations and changes that the entries ask for. Returns each entry's record. */
@@ -31,7 +42,7 @@ export async function applyEntries(
 ): Promise<Touched[]> {
   // A new id names nothing yet. The others are read together.
   await Promise.all(
-    entries.filter((entry) => !isCreation(entry)).map(({ type, id }) => ledger.load(type, id)),
+    entries.filter((entry) => !isCreation(entry)).map(({ type, id }) => loadAs(ledger, type, id)),
   );
 
   const records: Touched[] = [];
@@ -41,8 +52,9 @@ export async function applyEntries(
   for (const [i, entry] of [...entries.entries()].sort((a, b) => isRead(a) - isRead(b))) {
     try {
       const reference = `${entry.type}/${entry.id}`;
+      const row = `${storedTypes(entry.type).at(-1) ?? ''}/${entry.id}`;
       if (isCreation(entry) || entry.action === 'update' || entry.action === 'patch') {
-        if (written.has(reference)) {
+        if (written.has(row)) {
           throw Refusal.of(
             'invalid',
             'duplicate',
@@ -50,7 +62,7 @@ export async function applyEntries(
             entry.path,
           );
         }
-        written.add(reference);
+        written.add(row);
       }
       records[i] = await applyEntry(ledger, entry, context);
     } catch (error) {
@@ -70,30 +82,42 @@ async function applyEntry(
   context: EntryContext,
 ): Promise<Touched> {
   const { action, type, id, path, resource, patch } = entry;
-  const record = isCreation(entry) ? undefined : await ledger.load(type, id);
+  const record = isCreation(entry) ? undefined : await loadAs(ledger, type, id);
   checkPreconditions(entry, record);
 
+  const { floor, claimed } = context;
+  const groups = groupsOf(claimed && meets(claimed, floor) ? claimed : floor);
+  const lacking = (version: RecordResource): Problem[] =>
+    groups.length > 0 ? metadataProblems(version, path, groups) : [];
+
   if (!record) {
-    if (resource)
-      return create(ledger, { ...resource, id }, action === 'create' ? 'POST' : 'PUT', path);
-    const missing =
-      entry.criteria === undefined
-        ? `There is no ${type}/${id}`
-        : `No ${type} matches the condition`;
-    throw Refusal.of('not-found', 'not-found', `${missing}.`);
-  }
-  if (patch)
-    await update(
+    if (!resource) {
+      const missing =
+        entry.criteria === undefined
+          ? `There is no ${type}/${id}`
+          : `No ${type} matches the condition`;
+      throw Refusal.of('not-found', 'not-found', `${missing}.`);
+    }
+    // Only here is a PUT known to create, and the type of each linked entry known.
+    ledger.report(...lacking(resource));
+    if (action !== 'create') await claimListId(ledger, entry);
+    return create(
       ledger,
-      record,
-      patched(record.after.resource, patch, { ...context, path }),
-      'PATCH',
+      storedForm({ ...resource, id }, path),
+      action === 'create' ? 'POST' : 'PUT',
       path,
     );
-  else if (action === 'update' && resource) {
-    const sent = keepingStoredBytes(record.after.resource, resource, context.inlineBinaries);
-    await update(ledger, record, { ...sent, id }, 'PUT', path);
   }
+
+  const stored = record.after.resource;
+  const shown = shownAs(type, stored);
+  const sent = patch
+    ? patched(shown, patch, { ...context, path })
+    : action === 'update' &&
+      resource && { ...keepingStoredBytes(stored, resource, context.inlineBinaries), id };
+  if (!sent) return record;
+  ledger.report(...newProblems<RecordResource>(shown, sent, lacking));
+  await update(ledger, record, storedForm(sent, path, stored), patch ? 'PATCH' : 'PUT', path);
   return record;
 }
 
@@ -127,7 +151,7 @@ async function create(
   method: Version['method'],
   path: string,
 ): Promise<Touched> {
-  if (isShared(resource) && resource.status !== 'current')
+  if (isFiled(resource) && resource.status !== 'current')
     ledger.report(violation.notNew(`${path}.status`, resource.status));
   const record = ledger.add({ resource, method }, path);
   if (isParty(resource)) await ledger.directory.update(record.reference, undefined, resource);
@@ -142,7 +166,7 @@ async function update(
   path: string,
 ): Promise<void> {
   const stored = record.after.resource;
-  if (isShared(stored) && isShared(sent)) refuseIfAny(changeProblems(stored, sent, path));
+  if (isFiled(stored) && isFiled(sent)) refuseIfAny(changeProblems(stored, sent, path));
   if (Buffer.byteLength(JSON.stringify(sent)) > MAX_METADATA_BYTES) {
     throw Refusal.of(
       'too-large',

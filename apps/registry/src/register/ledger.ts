@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type {
-  DocumentManifest,
-  DocumentReference,
+  Party,
+  PartyType,
   Problem,
   RecordResource,
   RecordType,
@@ -18,11 +18,9 @@ import {
   type Version,
 } from '../records/collections.js';
 
-type Of<Type extends RecordType> = Type extends 'DocumentReference'
-  ? DocumentReference
-  : Type extends 'DocumentManifest'
-    ? DocumentManifest
-    : RecordResource;
+type Of<Type extends RecordType> = Type extends PartyType
+  ? Party
+  : Extract<RecordResource, { resourceType: Type }>;
 
 /** A record that a submission has touched. */
 export interface Touched<R extends RecordResource = RecordResource> {

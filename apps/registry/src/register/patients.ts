@@ -9,27 +9,29 @@ import {
   type DocumentManifest,
   type Identity,
   type Problem,
-  type Shared,
+  type Filed,
 } from '#documents';
 import type { Directory } from '../parties/directory.js';
 import type { Ledger, Touched } from './ledger.js';
 
 export function patientOf(
   { directory }: Ledger,
-  { after: { resource } }: Touched<Shared>,
+  { after: { resource } }: Touched<Filed>,
 ): Promise<Identity | undefined> {
   return directory.patient(namesOf(resource.subject, resource));
 }
 
-/** P1, P2: a new set and its new documents are all about one patient, who is clearly named. */
+/** P1, P2, P7: a new set and its new documents are all about one patient, who is clearly named. */
 export async function checkPatients(
   ledger: Ledger,
   set: Touched<DocumentManifest>,
   mustBeKnown: boolean,
 ): Promise<void> {
   const documents = ledger.added('DocumentReference');
-  // A manifest that the registry made has its first document's path and subject.
-  const records = documents.some(({ path }) => path === set.path) ? documents : [set, ...documents];
+  const folders = ledger.added('List');
+  // A manifest that the registry made has its first member's path and subject.
+  const isMade = [...documents, ...ledger.all('List')].some(({ path }) => path === set.path);
+  const records = [...(isMade ? [] : [set]), ...documents, ...folders];
   const problems = await Promise.all(
     records.map(({ after, path }) =>
       subjectProblem(ledger.directory, after.resource, `${path}.subject`, mustBeKnown),
@@ -50,7 +52,7 @@ export async function checkPatients(
 
 async function subjectProblem(
   directory: Directory,
-  record: Shared,
+  record: Filed,
   at: string,
   mustBeKnown: boolean,
 ): Promise<Problem | undefined> {
@@ -66,14 +68,20 @@ async function subjectProblem(
   if (patient && !(await directory.party(patient))) return violation.unknownPatient(at, first);
   if (isLocal && !patient) return mustBeKnown ? violation.unknownPatient(at, first) : undefined;
 
+  // Whether any of the names is still the surviving Patient's own.
+  let isLive = patient !== undefined && (await directory.survivor(patient)) === patient;
+  patient &&= await directory.survivor(patient);
   for (const identifier of names.filter(isIdentifierName)) {
-    const holders = await directory.holders(identifier, 'Patient');
-    const [holder] = holders;
+    const survivors = await directory.survivingHolders(identifier);
+    const [holder] = survivors;
     if (!holder) continue;
-    if (patient && !holders.includes(patient))
+    if (patient && !survivors.includes(patient))
       return violation.contradictoryPatient(at, patient, holder);
-    if (!isLocal && holders.length > 1) return violation.ambiguousPatient(at, identifier);
-    patient ??= holder;
+    if (isLocal) continue;
+    if (survivors.length > 1) return violation.ambiguousPatient(at, identifier);
+    patient = holder;
+    isLive ||= (await directory.holders(identifier, 'Patient')).includes(holder);
   }
-  return mustBeKnown && !patient ? violation.unknownPatient(at, first) : undefined;
+  if (patient) return isLive ? undefined : violation.mergedPatient(at, first, patient);
+  return mustBeKnown ? violation.unknownPatient(at, first) : undefined;
 }

@@ -1,5 +1,6 @@
 import {
   abridged,
+  distinct,
   MAX_METADATA_BYTES,
   type EntryResult,
   type Outcome,
@@ -8,16 +9,21 @@ import {
 } from '#documents';
 import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
-import { partyLookup } from '../parties/lookup.js';
+import { shownAs } from '../records/catalog.js';
+import { Lookup } from '../search/lookup.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
 import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
 import { addressSet, eventsOf, type KeyedEvent } from './events.js';
+import { fileReplacements, fillFolders } from './folders.js';
 import { Ledger, type Touched } from './ledger.js';
+import { resolveLogicalReferences } from './logical-references.js';
+import { applyMerges } from './merges.js';
 import { checkPatients } from './patients.js';
 import { applyRelationships } from './relationships.js';
 import { findOrMakeSet, linkMembers, withdrawMembers } from './sets.js';
 import { claimUniqueIds } from './unique-ids.js';
+import { inSendersTerms } from './views.js';
 
 export interface Registration {
   outcome: Outcome;
@@ -36,22 +42,33 @@ export async function register(
   { store, settings, now }: { store: Store; settings: Settings; now: Date },
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
-  const conditions = new Conditions(store, transaction, { fhirBase, parties: partyLookup(store) });
+  const lookup = new Lookup(store);
+  const conditions = new Conditions(lookup.catalog, transaction, {
+    fhirBase,
+    records: lookup,
+    now,
+  });
   const entries = await conditions.resolve(structuredClone(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
   const takeBack = transaction.savepoint();
 
   const ledger = new Ledger(transaction);
+  await resolveLogicalReferences(ledger, entries, lookup.catalog);
   const records = await applyEntries(ledger, entries, {
     fhirBase,
     maxDepth,
     inlineBinaries: new Set(submission.inlineBinaries),
+    floor: settings.metadata,
+    claimed: submission.claimed,
   });
-  const set = findOrMakeSet(ledger, entries, now);
+  await applyMerges(ledger);
+  const set = await findOrMakeSet(ledger, entries, records, now);
   if (set) {
     await checkPatients(ledger, set, settings.patients === 'known');
     await linkMembers(ledger, set);
     await addressSet(ledger, set);
+    await fillFolders(ledger, entries, { set, now }, settings.maxSetDocuments);
+    await fileReplacements(ledger, { set, now });
   }
   await claimUniqueIds(ledger);
   await applyRelationships(ledger);
@@ -59,10 +76,14 @@ export async function register(
   await withdrawMembers(ledger);
   const withdrawnBinaries = await releaseBinaries(ledger);
 
-  const problems = [...submission.problems, ...conditions.problems, ...ledger.problems];
-  if (problems.length > 0) {
+  const problems = distinct([
+    ...submission.problems,
+    ...conditions.problems,
+    ...inSendersTerms(ledger.problems, entries),
+  ]);
+  if (problems.length > 0 || submission.dryRun) {
     takeBack();
-    return refusal(submission, problems, now);
+    return withoutEffect(submission, { problems }, now);
   }
 
   const time = ledger.stampVersions(now);
@@ -78,10 +99,16 @@ export async function register(
   return { outcome, events: await eventsOf(ledger), time };
 }
 
-export function refusal({ id }: Submission, problems: readonly Problem[], now: Date): Registration {
-  const nothing = { results: [], unusedBinaries: [], twinBinaries: {}, withdrawnBinaries: [] };
+/** A verdict that changes nothing: a refusal, that of a dry run, or the answers to queries. */
+export function withoutEffect(
+  { id }: Submission,
+  { problems = [], results = [] }: { problems?: readonly Problem[]; results?: EntryResult[] },
+  now: Date,
+): Registration {
+  const state = problems.length > 0 ? 'refused' : 'accepted';
+  const noBytes = { unusedBinaries: [], twinBinaries: {}, withdrawnBinaries: [] };
   return {
-    outcome: { submission: id, state: 'refused', problems: abridged(problems), ...nothing },
+    outcome: { submission: id, state, problems: abridged(problems), results, ...noBytes },
     events: [],
     time: now.getTime(),
   };
@@ -91,18 +118,14 @@ export function refusal({ id }: Submission, problems: readonly Problem[], now: D
 function resultsOf(records: Touched[], { entries, echo }: Submission): EntryResult[] {
   let room = MAX_METADATA_BYTES * 1.25;
   return records.map((record, i) => {
-    const { resource } = record.after;
-    const { versionId = '', lastUpdated = '' } = resource.meta ?? {};
+    const { id, meta, resourceType } = record.after.resource;
+    const { versionId = '', lastUpdated = '' } = meta ?? {};
+    const type = entries[i]?.type ?? resourceType;
     // Two entries with one condition share a record, which only the first has created.
     const created = !record.before && record.path === entries[i]?.path;
-    const result = {
-      type: resource.resourceType,
-      id: resource.id,
-      versionId,
-      lastUpdated,
-      created,
-    };
+    const result = { type, id, versionId, lastUpdated, created };
     if (!echo && entries[i]?.action !== 'read') return result;
+    const resource = shownAs(type, record.after.resource);
     room -= Buffer.byteLength(JSON.stringify(resource));
     return room < 0 ? result : { ...result, resource };
   });

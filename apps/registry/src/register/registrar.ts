@@ -4,7 +4,8 @@ import { Refusal, TOPICS, type Outcome, type Submission } from '#documents';
 import { Consumers, message, Outbox } from '#messaging';
 import { Clock, Logger, Metrics, Settings } from '#platform';
 import { Store, transact, type Collection, type Transaction } from '#storage';
-import { refusal, register, type Registration } from './register.js';
+import { Queries } from '../read/queries.js';
+import { register, withoutEffect, type Registration } from './register.js';
 
 /** The submissions that have had their verdict, so that none gets a second. */
 export const VERDICTS: Collection<{ state: Outcome['state']; time: string }> = { name: 'verdicts' };
@@ -18,6 +19,7 @@ export class Registrar implements OnApplicationBootstrap {
     private readonly store: Store,
     private readonly consumers: Consumers,
     private readonly outbox: Outbox,
+    private readonly queries: Queries,
     private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly log: Logger,
@@ -36,13 +38,16 @@ export class Registrar implements OnApplicationBootstrap {
 
   private async judge(submission: Submission, correlationId: string): Promise<void> {
     const { store, settings } = this;
-    const judged = await this.commit(submission, correlationId, (transaction, now) =>
-      register(submission, transaction, { store, settings, now }),
+    const isQuery = submission.entries.some(({ action }) => action === 'query');
+    const judged = await this.commit(submission, correlationId, async (transaction, now) =>
+      isQuery
+        ? withoutEffect(submission, { results: await this.queries.answer(submission.entries) }, now)
+        : register(submission, transaction, { store, settings, now }),
     ).catch((error: unknown) => {
-      // The store itself has refused, and the sender is owed a verdict all the same.
+      // A query or the store itself has refused, and the sender is owed a verdict all the same.
       if (!(error instanceof Refusal)) throw error;
       return this.commit(submission, correlationId, (_transaction, now) =>
-        Promise.resolve(refusal(submission, error.problems, now)),
+        Promise.resolve(withoutEffect(submission, { problems: error.problems }, now)),
       );
     });
     if (!judged) return;
@@ -50,7 +55,7 @@ export class Registrar implements OnApplicationBootstrap {
     void this.outbox.flush(judged.keys);
     const { state, problems } = judged.outcome;
     const codes = [...new Set(problems.map(({ code, type }) => code ?? type))];
-    this.verdicts.inc({ state });
+    if (!isQuery && !submission.dryRun) this.verdicts.inc({ state });
     this.log.info({ correlationId, submission: submission.id, codes }, `Submission ${state}`);
   }
 

@@ -1,4 +1,4 @@
-import { holderFor, reuseProblems, violation, type UniqueIdHolder } from '#documents';
+import { holderFor, reuseProblems, uniqueIdIn, violation, type UniqueIdHolder } from '#documents';
 import { digestId, type Collection } from '#storage';
 import type { Ledger } from './ledger.js';
 
@@ -7,21 +7,23 @@ export const UNIQUE_IDS: Collection<UniqueIdHolder> = { name: 'unique-ids' };
 
 /** U1 to U6. */
 export async function claimUniqueIds(ledger: Ledger): Promise<void> {
-  const claims = [
+  const records = [
     ...ledger.added('DocumentManifest'),
     ...ledger.added('DocumentReference'),
-  ].flatMap((record) => {
-    const { system, value } = record.after.resource.masterIdentifier ?? {};
-    return value === undefined ? [] : [{ record, value, key: digestId(system, value) }];
+    ...ledger.added('List'),
+  ];
+  const claims = records.flatMap((record) => {
+    const { system, value, at } = uniqueIdIn(record.after.resource, record.path);
+    return value === undefined ? [] : [{ record, value, at, key: digestId(system, value) }];
   });
   const holders = await Promise.all(
     claims.map(({ key }) => ledger.transaction.get(UNIQUE_IDS, key)),
   );
 
   const seen = new Set<string>();
-  claims.forEach(({ record: { reference, after, path }, value, key }, i) => {
+  claims.forEach(({ record: { reference, after, path }, value, at, key }, i) => {
     const holder = holders[i];
-    if (seen.has(key)) ledger.report(violation.idRepeated(`${path}.masterIdentifier`, value));
+    if (seen.has(key)) ledger.report(violation.idRepeated(at, value));
     else if (holder) ledger.report(...reuseProblems(after.resource, holder, path));
     else ledger.transaction.put(UNIQUE_IDS, key, holderFor(reference, after.resource));
     seen.add(key);

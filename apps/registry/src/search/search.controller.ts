@@ -1,9 +1,12 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
+import { decodeQuery } from '#fhir';
 import {
   AcceptsFhir,
+  answerFormat,
   bodyAsText,
+  charsetOf,
   preference,
-  queryOf,
+  queryTextOf,
   readBody,
   recordType,
   requireMediaType,
@@ -21,9 +24,9 @@ const FORM_LIMIT = { bytes: 12 * 1024, name: 'the size of a search form' };
 export class SearchController {
   constructor(private readonly searcher: Searcher) {}
 
-  @Get()
+  @Get(['', '_search'])
   byGet(@Param('type') type: string, @Req() request: Request, @Res() reply: Reply): Promise<void> {
-    return this.answer(type, queryOf(request), request, reply);
+    return this.answer(type, decodeQuery(queryTextOf(request)), request, reply);
   }
 
   @Post('_search')
@@ -34,8 +37,11 @@ export class SearchController {
   ): Promise<void> {
     const body = await readBody(request, FORM_LIMIT);
     if (body.length > 0) requireMediaType(request, ['application/x-www-form-urlencoded']);
-    const form = new URLSearchParams(bodyAsText(request, body));
-    await this.answer(type, new URLSearchParams([...queryOf(request), ...form]), request, reply);
+    const form = decodeQuery(bodyAsText(request, body).replace(/\r?\n$/, ''), charsetOf(request));
+    const query = new URLSearchParams([...decodeQuery(queryTextOf(request)), ...form]);
+    // The form may hold a `_format`, which the guard has not seen.
+    answerFormat(request, query);
+    await this.answer(type, query, request, reply);
   }
 
   private async answer(
@@ -45,6 +51,10 @@ export class SearchController {
     reply: Reply,
   ): Promise<void> {
     const lenient = preference(request, 'handling') === 'lenient';
-    await sendFhir(reply, { body: await this.searcher.search(recordType(type), query, lenient) });
+    await sendFhir(
+      reply,
+      { body: await this.searcher.search(recordType(type), query, lenient) },
+      query,
+    );
   }
 }

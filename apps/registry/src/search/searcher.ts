@@ -1,18 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import type { RecordType } from '#documents';
+import type { Problem, RecordType } from '#documents';
 import {
   bundle,
   operationOutcome,
   parseSearch,
   present,
+  subsetOf,
   type Bundle,
   type BundleEntry,
+  type Search,
 } from '#fhir';
-import { Settings } from '#platform';
-import { findPage, Store } from '#storage';
-import { partyLookup } from '../parties/lookup.js';
-import { RECORDS } from '../records/collections.js';
+import { Clock, Settings } from '#platform';
+import { Store } from '#storage';
+import { shownAs, type Shown } from '../records/catalog.js';
+import { includedWith } from './includes.js';
+import { Lookup } from './lookup.js';
 
 const DEFAULT_COUNT = 50;
 
@@ -21,50 +24,73 @@ export class Searcher {
   constructor(
     private readonly store: Store,
     private readonly settings: Settings,
+    private readonly clock: Clock,
   ) {}
 
-  async search(type: RecordType, query: URLSearchParams, lenient: boolean): Promise<Bundle> {
+  async search(type: RecordType, query: URLSearchParams, lenient = false): Promise<Bundle> {
     const { fhirBase, maxCount } = this.settings;
+    const lookup = new Lookup(this.store);
     const search = await parseSearch(type, query, {
       fhirBase,
       lenient,
-      parties: partyLookup(this.store),
+      records: lookup,
+      now: this.clock.now(),
     });
-    const { filter, sort, cursor, warnings } = search;
-    const limit = search.totalOnly ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
-    const { rows, next } = await findPage(
-      this.store,
-      RECORDS[type],
-      { filter, sort, limit },
-      cursor,
-    );
+    const { filter, sort, cursor, summary } = search;
+    const limit = summary === 'count' ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
+    const { records, next } = await lookup.catalog.page(type, { filter, sort, limit }, cursor);
+    const matches = records.map((record) => shownAs(type, record));
+    const included = await includedWith(matches, search.includes, lookup, maxCount);
 
     // A lone page has counted itself.
     const isWhole = limit > 0 && cursor === undefined && next === undefined;
     const total = !search.total
       ? undefined
       : isWhole
-        ? rows.length
-        : await this.store.count(RECORDS[type], filter);
+        ? matches.length
+        : await lookup.catalog.count(type, filter);
 
-    const urlOf = (position?: string): string => {
-      const parameters = new URLSearchParams(search.used);
-      if (parameters.has('_count')) parameters.set('_count', String(limit));
-      if (position) parameters.set('_cursor', position);
-      return `${fhirBase}/${type}?${parameters.toString()}`.replace(/\?$/, '');
-    };
-    const link = [{ relation: 'self', url: urlOf(cursor) }];
-    if (next) link.push({ relation: 'next', url: urlOf(next) });
+    const link = [{ relation: 'self', url: this.urlOf(type, search, limit, cursor) }];
+    if (next) link.push({ relation: 'next', url: this.urlOf(type, search, limit, next) });
 
-    const entries = rows.map(({ id, value }): BundleEntry => ({
-      fullUrl: `${fhirBase}/${type}/${id}`,
-      resource: present(value.resource, fhirBase),
-      search: { mode: 'match' },
-    }));
-    if (warnings.length > 0) {
-      const resource = operationOutcome(warnings, 'warning');
-      entries.push({ fullUrl: `urn:uuid:${randomUUID()}`, resource, search: { mode: 'outcome' } });
-    }
-    return bundle({ type: 'searchset', total, link }, entries);
+    const warnings = included.isCut
+      ? [...search.warnings, tooManyIncluded(maxCount)]
+      : search.warnings;
+    return bundle({ type: 'searchset', total, link }, [
+      ...matches.map((record) => this.entryFor(record, 'match', search)),
+      // `_elements` names those of the type searched.
+      ...included.records.map((record) => this.entryFor(record, 'include', { summary })),
+      ...(warnings.length > 0 ? [outcomeEntry(warnings)] : []),
+    ]);
   }
+
+  private urlOf(type: RecordType, { used }: Search, limit: number, cursor?: string): string {
+    const parameters = new URLSearchParams(used);
+    if (parameters.has('_count')) parameters.set('_count', String(limit));
+    if (cursor) parameters.set('_cursor', cursor);
+    return `${this.settings.fhirBase}/${type}?${parameters.toString()}`.replace(/\?$/, '');
+  }
+
+  private entryFor(
+    record: Shown,
+    mode: 'match' | 'include',
+    subset: Pick<Search, 'summary' | 'elements'>,
+  ): BundleEntry {
+    const { fhirBase } = this.settings;
+    return {
+      fullUrl: `${fhirBase}/${record.resourceType}/${record.id}`,
+      resource: subsetOf(present(record, fhirBase), subset),
+      search: { mode },
+    };
+  }
+}
+
+function tooManyIncluded(limit: number): Problem {
+  const message = `Only ${limit} of the records to be included are (CARTULARY_MAX_COUNT): lower _count, or search for them.`;
+  return { type: 'too-costly', message };
+}
+
+function outcomeEntry(warnings: Problem[]): BundleEntry {
+  const resource = operationOutcome(warnings, 'warning');
+  return { fullUrl: `urn:uuid:${randomUUID()}`, resource, search: { mode: 'outcome' } };
 }

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { Injectable } from '@nestjs/common';
-import { Unavailable, type EntryResult, type Measure } from '#documents';
+import { quote, Refusal, Unavailable, type EntryResult, type Measure } from '#documents';
 import type { Binary } from '#fhir';
 import { Clock } from '#platform';
 import {
@@ -67,6 +68,31 @@ export class Binaries {
 
   get(id: string): Promise<Row<StoredBinary> | undefined> {
     return this.store.get(BINARIES, id);
+  }
+
+  /** A Binary whose bytes may be served. */
+  async readable(id: string, version = '1'): Promise<Row<StoredBinary>> {
+    const row = version === '1' ? await this.get(id) : undefined;
+    if (!row)
+      throw Refusal.of(
+        'not-found',
+        'not-found',
+        `There is no Binary with the id ${quote(id)}, at version ${quote(version)}.`,
+      );
+    if (row.value.withdrawn)
+      throw Refusal.of(
+        'gone',
+        'deleted',
+        'This document was entered in error, and has been withdrawn.',
+      );
+    return row;
+  }
+
+  /** The resource with its data, all in memory. */
+  async asResource(row: Row<StoredBinary>): Promise<Binary> {
+    const content = await this.open(row);
+    const bytes = Buffer.isBuffer(content) ? content : await buffer(content);
+    return { ...row.value.resource, data: bytes.toString('base64') };
   }
 
   async open({ id, bytes }: Row<StoredBinary>, range?: ByteRange): Promise<Buffer | Readable> {

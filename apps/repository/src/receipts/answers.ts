@@ -1,4 +1,4 @@
-import { Refusal, type EntryResult } from '#documents';
+import { Refusal, type EntryResult, type Problem } from '#documents';
 import {
   bundle,
   etagOf,
@@ -41,13 +41,15 @@ export function answerFor(receipt: Receipt, settings: Settings): FhirAnswer | un
   });
   const [first] = results;
   if (receipt.shape === 'single' && first) return singleAnswer(first, receipt, settings);
-  return {
-    status: 200,
-    body: bundle(
-      { type: 'transaction-response' },
-      results.map((result) => entryFor(result, receipt, settings)),
-    ),
-  };
+  if (receipt.shape === 'generated' && first) return generatedAnswer(first);
+  const warnings = new Map(receipt.warnings);
+  const entries = results.map((result, i) => entryFor(result, receipt, settings, warnings.get(i)));
+  return { status: 200, body: bundle({ type: 'transaction-response' }, entries) };
+}
+
+function generatedAnswer({ type, id }: EntryResult): FhirAnswer {
+  const parameter = [{ name: type, valueReference: { reference: `${type}/${id}` } }];
+  return { status: 200, body: { resourceType: 'Parameters', parameter } };
 }
 
 export function singleAnswer(
@@ -103,8 +105,15 @@ function confirmation(result: EntryResult): OperationOutcome {
   );
 }
 
-function entryFor(result: EntryResult, { returns }: Form, { fhirBase }: Settings): BundleEntry {
-  const { type, id, created, versionId, lastUpdated, resource } = result;
+export function entryFor(
+  result: EntryResult,
+  { returns }: Form,
+  { fhirBase }: Settings,
+  warning?: Problem,
+): BundleEntry {
+  const { type, id, created, versionId, lastUpdated, resource, isListing } = result;
+  if (isListing) return { resource, response: { status: '200 OK' } };
+  const confirmed = returns === 'OperationOutcome' ? confirmation(result) : undefined;
   return {
     fullUrl: `${fhirBase}/${type}/${id}`,
     resource: resource && present(resource, fhirBase),
@@ -113,7 +122,7 @@ function entryFor(result: EntryResult, { returns }: Form, { fhirBase }: Settings
       location: locationOf(result),
       etag: etagOf(versionId),
       lastModified: lastUpdated,
-      outcome: returns === 'OperationOutcome' ? confirmation(result) : undefined,
+      outcome: warning ? operationOutcome([warning], 'warning') : confirmed,
     },
   };
 }

@@ -1,11 +1,12 @@
-import type { EntryResult, Outcome } from '#documents';
+import type { EntryResult, Outcome, Problem } from '#documents';
 import type { Collection } from '#storage';
 import { resultFor, type Prepared } from '../binaries/binaries.js';
 import type { Draft } from '../submit/draft.js';
 
 /** How the sender wants to be answered. */
 export interface Form {
-  shape: 'transaction' | 'single';
+  /** `generated` is the answer of `$generate-metadata`. */
+  shape: 'transaction' | 'single' | 'generated';
   returns: 'minimal' | 'representation' | 'OperationOutcome';
 }
 
@@ -20,6 +21,8 @@ export interface Receipt extends Form {
   binaries: string[];
   /** Binaries whose `securityContext` is a conditional entry, and the position of that entry's result. */
   contexts: [binary: string, position: number][];
+  /** What was forgiven, by the position of its entry in the request. */
+  warnings?: [entry: number, warning: Problem][];
   /** Absent while it is queued. */
   outcome?: Outcome;
 }
@@ -42,6 +45,9 @@ export function receiptFor(
       // A submission that is bound to be refused stores no bytes.
       return type !== 'Binary' ? [position++] : binary ? [resultFor(binary)] : [];
     }),
+    warnings: entries.flatMap(({ warning }, i): [number, Problem][] =>
+      warning ? [[i, warning]] : [],
+    ),
     binaries: [...stored.keys()],
     contexts: [...stored].flatMap(([id, { resource }]): Receipt['contexts'] => {
       const context = resource.securityContext?.reference;

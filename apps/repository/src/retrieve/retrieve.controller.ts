@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { Controller, Get, Param, Req, Res } from '@nestjs/common';
-import { quote, Refusal } from '#documents';
+import { Refusal } from '#documents';
 import { etagOf, MEDIA_TYPES, type Format } from '#fhir';
 import { acceptsGzip, GZIP, isCached, versionHeaders, type Reply, type Request } from '#platform';
 import type { Row } from '#storage';
@@ -21,23 +21,11 @@ export class RetrieveController {
 
   @Get(['', '_history/:version'])
   async retrieve(
-    @Param() { id, version = '1' }: { id: string; version?: string },
+    @Param() { id, version }: { id: string; version?: string },
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
-    const row = version === '1' ? await this.binaries.get(id) : undefined;
-    if (!row)
-      throw Refusal.of(
-        'not-found',
-        'not-found',
-        `There is no Binary with the id ${quote(id)}, at version ${quote(version)}.`,
-      );
-    if (row.value.withdrawn)
-      throw Refusal.of(
-        'gone',
-        'deleted',
-        'This document was entered in error, and has been withdrawn.',
-      );
+    const row = await this.binaries.readable(id, version);
 
     // A client may keep a copy, but must ask before using it: the document may be withdrawn.
     reply.headers({

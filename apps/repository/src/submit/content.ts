@@ -7,10 +7,19 @@ import {
   normalHash,
   violation,
   type Attachment,
+  type DocumentReference,
   type Measure,
   type Problem,
 } from '#documents';
-import { isBinary, type Binary } from '#fhir';
+import {
+  containing,
+  formatOf,
+  isBinary,
+  MEDIA_TYPES,
+  serialize,
+  type Binary,
+  type Bundle,
+} from '#fhir';
 import { measure, type Binaries, type InlineBinary } from '../binaries/binaries.js';
 import { newBinaryId, type Placed } from './targets.js';
 
@@ -32,6 +41,7 @@ export class Content {
   async extract(entries: readonly Placed[]): Promise<void> {
     for (const { resource, id, path } of entries)
       if (isBinary(resource)) this.takeBinary(resource, id, path);
+      else if (resource && isDocument(resource)) inlineContainedBytes(resource);
 
     const attachments = entries.flatMap(({ resource, path }) =>
       resource && isDocument(resource)
@@ -41,12 +51,35 @@ export class Content {
           }))
         : [],
     );
+    const byUrl = new Map(attachments.map(({ attachment }) => [attachment.url, attachment]));
+    for (const { document, id, path } of entries)
+      if (document) this.takeDocument(document, byUrl.get(`Binary/${id}`), id, path);
     const found = await Promise.all(
       attachments.map(({ attachment }) => this.contentAt(attachment.url)),
     );
     attachments.forEach(({ attachment, at }, i) => this.pair(attachment, found[i], at));
     for (const path of this.unpaired.values())
       this.problems.push(violation.bytesWithoutDocument(path));
+  }
+
+  /** A FHIR document has no bytes until it is written out, in the format that its attachment names. */
+  private takeDocument(
+    document: Bundle,
+    attachment: Attachment | undefined,
+    id: string,
+    path: string,
+  ): void {
+    const { contentType = MEDIA_TYPES.json[0] } = attachment ?? {};
+    const format = formatOf(contentType);
+    if (!format || /charset=(?!"?utf-8)/i.test(contentType))
+      this.problems.push(violation.notFhirContent(path, contentType));
+    const bytes = Buffer.from(serialize(document, format ?? 'json'));
+    this.unpaired.set(id, path);
+    this.arrived.set(id, {
+      resource: { resourceType: 'Binary', id, contentType },
+      bytes,
+      ...measure(bytes),
+    });
   }
 
   private takeBinary(resource: Binary, id: string, path: string): void {
@@ -95,6 +128,18 @@ export class Content {
     if (attachment.hash === undefined) return;
     attachment.hash = normalHash(attachment.hash);
     if (!attachment.hash) this.problems.push(violation.malformedHash(`${at}.hash`));
+  }
+}
+
+/** Bytes in a contained Binary are taken as the attachment's data, so that no record holds any. */
+function inlineContainedBytes(document: DocumentReference): void {
+  const { contained = [] } = document;
+  for (const { attachment } of document.content) {
+    const binary = contained.find(({ id }) => `#${id}` === attachment.url);
+    if (!isBinary(binary) || !binary.data || attachment.data !== undefined) continue;
+    attachment.data = binary.data;
+    delete attachment.url;
+    document.contained = containing(document, contained).contained;
   }
 }
 

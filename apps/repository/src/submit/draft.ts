@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import {
   abridged,
+  distinct,
+  isFiled,
   isManifest,
-  isShared,
+  isSet,
   MAX_METADATA_BYTES,
   namesOf,
   Refusal,
@@ -17,7 +19,8 @@ import { targetProblems } from '#fhir';
 import type { Settings } from '#platform';
 import type { Binaries, InlineBinary } from '../binaries/binaries.js';
 import { Content } from './content.js';
-import type { Interaction } from './interaction.js';
+import type { Interaction, Submittal } from './interaction.js';
+import { entryCountProblems } from './limits.js';
 import { interactionProblems, place, rewriteLinks, type Placed } from './targets.js';
 
 /** A request, taken apart into what the registry needs and what stays here. */
@@ -30,14 +33,15 @@ export interface Draft {
 }
 
 export async function draft(
-  interactions: readonly Interaction[],
+  { interactions, claimed, dryRun, problems: unmet = [] }: Submittal,
   { echo, binaries, settings }: { echo: boolean; binaries: Binaries; settings: Settings },
 ): Promise<Draft> {
-  refuseIfAny(sizeProblems(interactions, settings.maxSetDocuments));
-  refuseIfAny(interactions.flatMap(interactionProblems));
+  refuseIfAny(sizeProblems(interactions, settings));
+  const malformed = interactions.flatMap(interactionProblems);
+  if (malformed.length > 0) throw new Refusal(distinct([...malformed, ...unmet]));
 
   // From here on the request is well formed. What is wrong with it goes to the registry as well.
-  const problems: Problem[] = [];
+  const problems = abridged(unmet);
   const entries = interactions.map(place);
   const links = rewriteLinks(entries, settings.fhirBase, problems);
   problems.push(...abridged(targetProblems(links)));
@@ -50,6 +54,8 @@ export async function draft(
     inlineBinaries: content.fromAttachments,
     problems: abridged(problems),
     echo,
+    claimed,
+    dryRun,
   };
   const arrived = [...content.arrived.values()];
   if (
@@ -62,25 +68,24 @@ export async function draft(
   return {
     submission,
     key: keyOf(submission),
-    binaries: problems.length > 0 ? [] : arrived,
+    binaries: problems.length > 0 || dryRun ? [] : arrived,
     entries,
   };
 }
 
-function sizeProblems(interactions: readonly Interaction[], limit: number): Problem[] {
-  const sent = interactions
-    .filter(({ type }) => type === 'DocumentReference')
-    .filter(({ resource }) => resource);
+function sizeProblems(interactions: readonly Interaction[], settings: Settings): Problem[] {
+  const limit = settings.maxSetDocuments;
+  const sent = interactions.filter(
+    ({ type, resource }) => type === 'DocumentReference' && resource,
+  );
   if (sent.length > limit) return [violation.tooManyDocuments('Bundle.entry', sent.length, limit)];
-  // A full set has a Binary for each document, and may patch one that it replaces and name an author.
-  if (interactions.length > limit * 4 + 100) {
-    const message = `The bundle has ${interactions.length} entries, and the limit is 100 and four times CARTULARY_MAX_SET_DOCUMENTS: split it.`;
-    return [{ category: 'too-large', type: 'too-costly', expression: 'Bundle.entry', message }];
-  }
-  return interactions.flatMap(({ resource, path }) => {
-    const listed = resource && isManifest(resource) ? resource.content.length : 0;
-    return listed > limit ? [violation.tooManyDocuments(`${path}.content`, listed, limit)] : [];
+  const tooLong = interactions.flatMap(({ resource, path }) => {
+    if (!resource || !isSet(resource)) return [];
+    const element = isManifest(resource) ? 'content' : 'entry';
+    const listed = (resource as Partial<Record<typeof element, unknown[]>>)[element]?.length ?? 0;
+    return listed > limit ? [violation.tooManyDocuments(`${path}.${element}`, listed, limit)] : [];
   });
+  return [...entryCountProblems(interactions.length, settings), ...tooLong];
 }
 
 function forRegistry({
@@ -92,6 +97,7 @@ function forRegistry({
   patch,
   criteria,
   ifMatch,
+  generated,
 }: Placed): SubmissionEntry[] {
   if (type === 'Binary') return [];
   return [
@@ -104,6 +110,7 @@ function forRegistry({
       patch,
       criteria,
       ifMatch,
+      generated,
     },
   ];
 }
@@ -111,7 +118,7 @@ function forRegistry({
 /** The patient as the request names them, or else the record that it is about. */
 function keyOf({ id, entries }: Submission): string {
   const [subject] = entries.flatMap(({ resource }) =>
-    resource && isShared(resource) ? namesOf(resource.subject, resource) : [],
+    resource && isFiled(resource) ? namesOf(resource.subject, resource) : [],
   );
   const [first] = entries;
   return subject ?? (first ? `${first.type}/${first.id}` : id);

@@ -1,59 +1,32 @@
-import {
-  isRecordType,
-  problemsAt,
-  quote,
-  RECORD_TYPES,
-  Refusal,
-  refuseIfAny,
-  relativeTo,
-  type Action,
-  type Patch,
-  type Problem,
-  type Resource,
-} from '#documents';
-import {
-  decodeText,
-  isBinary,
-  parseJson,
-  resourceIn,
-  versionIn,
-  type Bundle,
-  type BundleEntry,
-  type Parsed,
-} from '#fhir';
+import { problemsAt, quote, Refusal, refuseIfAny, type Problem } from '#documents';
+import { claimsOf, resourceIn, type Bundle, type Parsed } from '#fhir';
 import type { Settings } from '#platform';
-import {
-  binaryChangeRefused,
-  criteriaIn,
-  deletionRefused,
-  type Interaction,
-} from './interaction.js';
-
-const ACTIONS: Readonly<Record<string, Action>> = {
-  POST: 'create',
-  PUT: 'update',
-  PATCH: 'patch',
-  GET: 'read',
-};
+import { heldTo } from './claims.js';
+import { fromEntry } from './from-entry.js';
+import type { Interaction, Submittal } from './interaction.js';
 
 /** Reads a transaction Bundle, or refuses with all that is wrong with its form. */
-export function fromBundle(body: Parsed, settings: Settings): Interaction[] {
-  const { resourceType, type, entry = [] } = resourceIn(body) as Bundle;
-  if ((resourceType as string) !== 'Bundle') {
-    throw Refusal.of(
-      'invalid',
-      'structure',
-      `This address takes a transaction Bundle: post a lone ${resourceType} to /fhir/${resourceType}.`,
-      resourceType,
-    );
-  }
+export function fromBundle(body: Parsed, settings: Settings): Submittal {
+  const resource = resourceIn(body);
+  const { resourceType } = resource;
+  if (resourceType === 'Bundle') return fromTransaction(resource as Bundle, settings);
+  const message = `This address takes a transaction or batch Bundle: post a lone ${resourceType} to /fhir/${resourceType}.`;
+  throw Refusal.of('invalid', 'structure', message, resourceType);
+}
+
+export function fromTransaction(
+  bundle: Bundle,
+  settings: Settings,
+  profiles = claimsOf(bundle),
+): Submittal {
+  const { type, entry = [] } = bundle;
   if (type !== 'transaction') {
-    throw Refusal.of(
-      'invalid',
-      'not-supported',
-      `This address takes a Bundle of type transaction, not ${quote(type)}.`,
-      'Bundle.type',
-    );
+    const hint =
+      type === 'document'
+        ? ' To share a document, post it to /fhir/DocumentReference/$generate-metadata.'
+        : '';
+    const message = `This takes a Bundle of type transaction or batch, not ${quote(type)}.${hint}`;
+    throw Refusal.of('invalid', 'not-supported', message, 'Bundle.type');
   }
 
   const problems: Problem[] = [];
@@ -66,77 +39,26 @@ export function fromBundle(body: Parsed, settings: Settings): Interaction[] {
     }
   });
   refuseIfAny(problems);
-  return interactions;
+  return heldTo(profiles, withQueriesApart(interactions), settings.metadata);
 }
 
-function fromEntry(
-  { fullUrl, resource, request }: BundleEntry,
-  entryPath: string,
-  settings: Settings,
-): Interaction {
-  const at = `${entryPath}.request`;
-  const path = `${entryPath}.resource`;
-  const { method = '', url = '', ifMatch, ifNoneExist } = request ?? {};
-  if (method === 'DELETE') throw deletionRefused(`${at}.method`);
-  const action = ACTIONS[method];
-  if (!action)
+/** A search sees only what is committed, so it could not show the writes that FHIR puts before it. */
+function withQueriesApart(interactions: Interaction[]): Interaction[] {
+  const query = interactions.find(({ action }) => action === 'query');
+  if (!query) return interactions;
+  if (interactions.some(({ action }) => action !== 'query' && action !== 'read')) {
+    const message =
+      'Beside writes, a GET can read only a whole, current record: send this one in a batch, or by itself.';
     throw Refusal.of(
       'invalid',
-      'required',
-      'Each entry needs a request whose method is POST, PUT, PATCH or GET.',
-      at,
+      'not-supported',
+      message,
+      query.path.replace(/resource$/, 'request.url'),
     );
-  if (!resource && action !== 'read')
-    throw Refusal.of('invalid', 'required', `A ${method} entry needs a resource.`, path);
-
-  const [, named, id, criteria] =
-    /^\/?([A-Z][A-Za-z]+)(?:\/([^/?]+))?(?:\?(.*))?$/.exec(relativeTo(settings.fhirBase, url)) ??
-    [];
-  // Some senders put the entry's fullUrl in the url of a POST. The resource then says what it is.
-  const type = named ?? (action === 'create' ? resource?.resourceType : undefined);
-  if (type === 'Binary' && action !== 'create') throw binaryChangeRefused(at);
-  if (type !== undefined && type !== 'Binary' && !isRecordType(type)) {
-    const message = `This server keeps no ${type}: contain it in a record. Entries may be ${RECORD_TYPES.join(', ')} or Binary.`;
-    throw Refusal.of('invalid', 'not-supported', message, path);
   }
-  const isNamed =
-    action === 'create' || id !== undefined || (criteria !== undefined && action !== 'read');
-  if (!type || !isNamed)
-    throw Refusal.of(
-      'invalid',
-      'value',
-      `The url of a ${method} names one record, as in Patient/7, not ${quote(url)}.`,
-      `${at}.url`,
-    );
-
-  const common = { action, type, path, fullUrl } as const;
-  if (action === 'create') return { ...common, resource, criteria: criteriaIn(ifNoneExist) };
-  if (action === 'read') return { ...common, id };
-  const target = {
-    id,
-    criteria: id ? undefined : criteria,
-    ifMatch: ifMatch && versionIn(ifMatch),
-  };
-  if (action === 'update') return { ...common, ...target, resource };
-  return { ...common, ...target, patch: patchIn(resource, path, settings.maxDepth) };
-}
-
-function patchIn(resource: Resource | undefined, path: string, maxDepth: number): Patch {
-  if (resource?.resourceType === 'Parameters') return { format: 'fhirpath', document: resource };
-  if (
-    isBinary(resource) &&
-    resource.data &&
-    /^application\/json-patch\+json\b/.test(resource.contentType ?? '')
-  ) {
-    return {
-      format: 'json',
-      document: parseJson(decodeText(Buffer.from(resource.data, 'base64')), maxDepth),
-    };
-  }
-  throw Refusal.of(
-    'invalid',
-    'structure',
-    'A patch is a Parameters resource, or a Binary of type application/json-patch+json.',
-    path,
-  );
+  return interactions.map(({ id, criteria, ...read }) => ({
+    ...read,
+    action: 'query',
+    criteria: criteria ?? `${read.type}/${id}`,
+  }));
 }

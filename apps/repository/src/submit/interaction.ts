@@ -1,4 +1,13 @@
-import { Refusal, type Action, type Patch, type RecordType, type Resource } from '#documents';
+import {
+  Refusal,
+  type Action,
+  type Level,
+  type Patch,
+  type Problem,
+  type RecordType,
+  type Resource,
+} from '#documents';
+import type { Bundle } from '#fhir';
 
 /** One thing that a request asks for. Every dialect is read into a list of these. */
 export interface Interaction {
@@ -14,6 +23,23 @@ export interface Interaction {
   patch?: Patch;
   criteria?: string;
   ifMatch?: string;
+  /** A FHIR document, which is kept as a Binary. */
+  document?: Bundle;
+  /** Whether the resource was drawn from its document's own header. */
+  generated?: boolean;
+  /** What was forgiven in it. */
+  warning?: Problem;
+}
+
+/** All that a request asks for, to be done whole or not at all. */
+export interface Submittal {
+  interactions: Interaction[];
+  /** The level of the profile that it claims. */
+  claimed?: Level;
+  /** How it falls short of that profile, or of the server's level. */
+  problems?: Problem[];
+  /** Whether only the verdict is wanted. */
+  dryRun?: boolean;
 }
 
 /** `If-None-Exist` holds a query, which some clients send with the type or the whole URL before it. */

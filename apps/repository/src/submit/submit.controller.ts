@@ -4,7 +4,6 @@ import {
   AcceptsFhir,
   bodyAsFhir,
   FHIR_TYPES,
-  preference,
   readBody,
   recordType,
   requireMediaType,
@@ -13,14 +12,13 @@ import {
   type Reply,
   type Request,
 } from '#platform';
-import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
-import type { Form } from '../receipts/receipt.js';
+import { Batch, isBatch } from '../batch/batch.js';
+import { alone } from './claims.js';
 import { fromBundle } from './from-bundle.js';
 import { fromRequest, JSON_PATCH } from './from-request.js';
-import { idempotencyOf } from './idempotency.js';
-import { binaryChangeRefused, deletionRefused, type Interaction } from './interaction.js';
+import { binaryChangeRefused, deletionRefused } from './interaction.js';
 import { requestLimit } from './limits.js';
-import { Submitter } from './submitter.js';
+import { optionsOf, Submitter } from './submitter.js';
 
 interface Target {
   type: string;
@@ -34,12 +32,17 @@ const RECORD = [':type', ':type/:id'];
 export class SubmitController {
   constructor(
     private readonly submitter: Submitter,
+    private readonly batch: Batch,
     private readonly settings: Settings,
   ) {}
 
   @Post()
-  transaction(@Req() request: Request, @Res() reply: Reply): Promise<void> {
-    return this.submit(request, reply, 'transaction', (body) => fromBundle(body, this.settings));
+  async bundle(@Req() request: Request, @Res() reply: Reply): Promise<void> {
+    const { bytes, body } = await this.read(request);
+    const answer = isBatch(body)
+      ? { body: await this.batch.run(body, optionsOf(request, bytes, 'transaction')) }
+      : await this.submitter.answer(fromBundle(body, this.settings), request, bytes, 'transaction');
+    await sendFhir(reply, answer);
   }
 
   @Post(':type')
@@ -63,43 +66,23 @@ export class SubmitController {
     throw deletionRefused();
   }
 
-  private submitOne({ type, id }: Target, request: Request, reply: Reply): Promise<void> {
+  private async submitOne({ type, id }: Target, request: Request, reply: Reply): Promise<void> {
     if (type === 'Binary') {
       reply.header('allow', 'GET');
       throw binaryChangeRefused();
     }
     const known = recordType(type);
-    return this.submit(request, reply, 'single', (body) => [fromRequest(request, body, known, id)]);
+    const { bytes, body } = await this.read(request);
+    const submittal = alone(fromRequest(request, body, known, id), this.settings.metadata);
+    await sendFhir(reply, await this.submitter.answer(submittal, request, bytes, 'single'));
   }
 
-  private async submit(
-    request: Request,
-    reply: Reply,
-    shape: Form['shape'],
-    read: (body: Parsed) => Interaction[],
-  ): Promise<void> {
-    const { settings } = this;
+  private async read(request: Request): Promise<{ bytes: Buffer; body: Parsed }> {
     requireMediaType(
       request,
       request.method === 'PATCH' ? [JSON_PATCH, ...FHIR_TYPES] : FHIR_TYPES,
     );
-    const body = await readBody(request, requestLimit(settings));
-    const respondAsync = preference(request, 'respond-async') !== undefined;
-    const { receipt, published } = await this.submitter.submit(
-      read(bodyAsFhir(request, body, settings.maxDepth)),
-      {
-        form: formOf(request, shape),
-        respondAsync,
-        idempotency: idempotencyOf(request, body),
-        correlationId: request.id,
-      },
-    );
-
-    await sendFhir(
-      reply,
-      respondAsync && published
-        ? queuedAnswer(receipt, settings)
-        : (answerFor(receipt, settings) ?? timeoutAnswer(receipt, settings)),
-    );
+    const bytes = await readBody(request, requestLimit(this.settings));
+    return { bytes, body: bodyAsFhir(request, bytes, this.settings.maxDepth) };
   }
 }

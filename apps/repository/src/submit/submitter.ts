@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { TOPICS } from '#documents';
 import { Bus, message, Outbox } from '#messaging';
-import { Logger, Settings } from '#platform';
+import { Logger, preference, Settings, type FhirAnswer, type Request } from '#platform';
 import { Store, Transaction } from '#storage';
 import { Binaries } from '../binaries/binaries.js';
+import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
 import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
 import { Verdicts } from '../receipts/verdicts.js';
 import { draft } from './draft.js';
-import { earlierResult, type Idempotency } from './idempotency.js';
+import { earlierResult, idempotencyOf, type Idempotency } from './idempotency.js';
 import { Intake } from './intake.js';
-import type { Interaction } from './interaction.js';
+import type { Submittal } from './interaction.js';
 
 export interface Options {
   form: Form;
@@ -17,6 +18,18 @@ export interface Options {
   respondAsync: boolean;
   idempotency?: Idempotency;
   correlationId: string;
+}
+
+export function optionsOf(
+  request: Request,
+  body: Buffer,
+  shape: Form['shape'],
+): Omit<Options, 'respondAsync'> {
+  return {
+    form: formOf(request, shape),
+    idempotency: idempotencyOf(request, body),
+    correlationId: request.id,
+  };
 }
 
 export interface Submitted {
@@ -39,12 +52,28 @@ export class Submitter {
     private readonly log: Logger,
   ) {}
 
-  async submit(interactions: readonly Interaction[], options: Options): Promise<Submitted> {
+  /** Submits on behalf of a request, whose headers say how it is to be answered. */
+  async answer(
+    submittal: Submittal,
+    request: Request,
+    body: Buffer,
+    shape: Form['shape'],
+  ): Promise<FhirAnswer> {
+    const respondAsync = preference(request, 'respond-async') !== undefined;
+    const { receipt, published } = await this.submit(submittal, {
+      ...optionsOf(request, body, shape),
+      respondAsync,
+    });
+    if (respondAsync && published) return queuedAnswer(receipt, this.settings);
+    return answerFor(receipt, this.settings) ?? timeoutAnswer(receipt, this.settings);
+  }
+
+  async submit(submittal: Submittal, options: Options): Promise<Submitted> {
     // A repeat is answered even while the bus is down.
     const repeated = await earlierResult(new Transaction(this.store), options.idempotency);
     const receipt = repeated
       ? await this.verdicts.receipt(repeated)
-      : await this.accept(interactions, options);
+      : await this.accept(submittal, options);
     if (receipt.outcome) return { receipt, published: true };
 
     // Listening begins before publishing, or a quick verdict could be missed.
@@ -59,9 +88,9 @@ export class Submitter {
   }
 
   /** Stores the bytes, the receipt and the message to the registry, in one commit. */
-  private async accept(interactions: readonly Interaction[], options: Options): Promise<Receipt> {
+  private async accept(submittal: Submittal, options: Options): Promise<Receipt> {
     const { binaries, settings } = this;
-    const drafted = await draft(interactions, {
+    const drafted = await draft(submittal, {
       echo: options.form.returns === 'representation',
       binaries,
       settings,

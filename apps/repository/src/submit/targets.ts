@@ -8,7 +8,7 @@ import {
   RESOURCE_ID,
   type Problem,
 } from '#documents';
-import { linksOfEntry, localize, type Link } from '#fhir';
+import { isSubsetted, linksOfEntry, localize, type Link } from '#fhir';
 import type { Interaction } from './interaction.js';
 
 /** An interaction that has the id of its record. With criteria, the registry may find it another. */
@@ -57,6 +57,12 @@ export function interactionProblems({
       `An update must carry the id in its URL, ${quote(id)}, and this has ${quote(resource.id)}.`,
     );
   }
+  if (action === 'update' && isSubsetted(resource)) {
+    return invalid(
+      `${path}.meta.tag`,
+      'This is only part of the record (SUBSETTED), and would erase the rest: read it whole, or send a patch.',
+    );
+  }
   if (type === 'Binary' && criteria !== undefined) {
     return invalid(path, 'A Binary cannot be searched for, so its creation takes no condition.');
   }
@@ -72,7 +78,7 @@ export function rewriteLinks(
   const byFullUrl = new Map<string, Placed>();
   const byTail = new Map<string, Placed[]>();
   for (const entry of entries) {
-    const { fullUrl, resource, path } = entry;
+    const { fullUrl, path, resource = entry.document } = entry;
     if (fullUrl && byFullUrl.has(fullUrl)) {
       const expression = path.replace(/resource$/, 'fullUrl');
       problems.push({

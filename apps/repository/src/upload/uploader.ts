@@ -25,7 +25,7 @@ import {
   type StoredBinary,
 } from '../binaries/binaries.js';
 import { binaryProblems, decodeBinary } from '../submit/content.js';
-import { idempotencyOf } from '../submit/idempotency.js';
+import { idempotencyOf, type Idempotency } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
 import { documentLimit, requestLimit } from '../submit/limits.js';
 import { newBinaryId } from '../submit/targets.js';
@@ -45,9 +45,25 @@ export class Uploader {
     const { resource, size, hash } = prepared.binary;
     if (size === 0) throw new Refusal([violation.emptyBinary('Binary.data')]);
 
-    const idempotency = idempotencyOf(request, `${resource.contentType ?? ''} ${size} ${hash}`);
+    return this.keep(
+      prepared,
+      idempotencyOf(request, `${resource.contentType ?? ''} ${size} ${hash}`),
+    );
+  }
+
+  /** Stores a valid Binary resource, found at `path` in a request. */
+  async uploadResource(
+    binary: Binary,
+    path: string,
+    idempotency?: Idempotency,
+  ): Promise<StoredBinary> {
+    const [prepared] = await this.binaries.prepareAll([this.decode(binary, path, newBinaryId())]);
+    return this.keep(prepared as Prepared, idempotency);
+  }
+
+  private async keep(prepared: Prepared, idempotency?: Idempotency): Promise<StoredBinary> {
     const earlier = await this.intake.commit({
-      id: resource.id,
+      id: prepared.binary.resource.id,
       binaries: [prepared],
       idempotency,
     });

@@ -9,6 +9,8 @@ export interface EntryResult {
   lastUpdated?: string;
   created: boolean;
   resource?: Resource;
+  /** Whether the resource is a bundle that answers a search or a history, and so has no place of its own. */
+  isListing?: boolean;
 }
 
 /** The registry's verdict on a submission. */

@@ -1,10 +1,11 @@
 import { IsArray, IsBoolean, IsIn, IsObject, IsOptional, IsString, Matches } from 'class-validator';
 import type { Problem } from '../failures.js';
+import { LEVELS, type Level } from '../models/levels.js';
 import { RECORD_TYPES, type RecordResource, type RecordType } from '../models/records.js';
 import { RESOURCE_ID } from '../references.js';
 import { Nested } from '../validation.js';
 
-export const ACTIONS = ['create', 'update', 'patch', 'read'] as const;
+export const ACTIONS = ['create', 'update', 'patch', 'read', 'query'] as const;
 
 export type Action = (typeof ACTIONS)[number];
 
@@ -37,7 +38,7 @@ export class SubmissionEntry {
   @IsObject()
   patch?: Patch;
 
-  /** The search of a conditional create or update. */
+  /** The search of a conditional create or update. For a query, the whole URL below the base. */
   @IsOptional()
   @IsString()
   criteria?: string;
@@ -46,6 +47,14 @@ export class SubmissionEntry {
   @IsOptional()
   @IsString()
   ifMatch?: string;
+
+  /**
+   * Whether the resource was drawn from a document's own header (ITI-106). That names the patient
+   * and earlier documents as the author knew them, and the registry may know them otherwise, or not.
+   */
+  @IsOptional()
+  @IsBoolean()
+  generated?: boolean;
 }
 
 /** The repository's request that the registry apply these entries, all or none. It has no bytes. */
@@ -68,4 +77,14 @@ export class Submission {
   /** Whether the sender wants the stored resources in the answer. */
   @IsBoolean()
   echo!: boolean;
+
+  /** The level of the MHD profile that the bundle claims. */
+  @IsOptional()
+  @IsIn(LEVELS)
+  claimed?: Level;
+
+  /** Whether only the verdict is wanted, and nothing is to change. */
+  @IsOptional()
+  @IsBoolean()
+  dryRun?: boolean;
 }

@@ -6,17 +6,26 @@ import { Submission } from './submission.js';
 
 export interface Topic<Payload extends object> {
   name: string;
+  /**
+   * 1 when absent. Raise it with any change to the payload that an older release would misread.
+   * Consumers go on reading the older formats.
+   */
+  format?: number;
   /** What a payload is checked against before a consumer sees it. */
   model?: Model<Payload>;
 }
 
-function topic<Payload extends object>(name: string, model?: Model<Payload>): Topic<Payload> {
-  return { name, model };
+function topic<Payload extends object>(
+  name: string,
+  model?: Model<Payload>,
+  format?: number,
+): Topic<Payload> {
+  return { name, format, model };
 }
 
 export const TOPICS = {
   /** Repository to registry, keyed by patient. */
-  submissions: topic('submissions', Submission),
+  submissions: topic('submissions', Submission, 2),
   /** Registry to repository, keyed by submission. */
   outcomes: topic('outcomes', Outcome),
   /** Registry to notification, keyed by patient. */

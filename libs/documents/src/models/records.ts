@@ -1,8 +1,10 @@
 import type { Problem } from '../failures.js';
-import { violationsOf } from '../validation.js';
-import type { ContactPoint, Identifier, Resource } from './datatypes.js';
+import { violationsOf, type Model } from '../validation.js';
+import type { Group } from './constraints.js';
+import type { ContactPoint, Identifier, Reference, Resource } from './datatypes.js';
 import { DocumentManifest } from './document-manifest.js';
 import { DocumentReference } from './document-reference.js';
+import { Folder, hasCode, SubmissionSet, type List } from './list.js';
 
 /** The people, organisations and devices that sets and documents name. */
 export const PARTY_TYPES = [
@@ -16,7 +18,12 @@ export const PARTY_TYPES = [
 ] as const;
 
 /** What the registry keeps. Binary is not among them: bytes belong to the repository. */
-export const RECORD_TYPES = ['DocumentManifest', 'DocumentReference', ...PARTY_TYPES] as const;
+export const RECORD_TYPES = [
+  'DocumentManifest',
+  'DocumentReference',
+  'List',
+  ...PARTY_TYPES,
+] as const;
 
 export type PartyType = (typeof PARTY_TYPES)[number];
 export type RecordType = (typeof RECORD_TYPES)[number];
@@ -25,12 +32,17 @@ export interface Party extends Resource {
   resourceType: PartyType;
   identifier?: Identifier[];
   telecom?: ContactPoint[];
+  /** Of a Patient. */
+  link?: { other: Reference; type: string }[];
 }
 
 /** The records that the sharing rules and the status rules govern. */
 export type Shared = DocumentManifest | DocumentReference;
 
-export type RecordResource = Shared | Party;
+/** The records that are filed under a patient. */
+export type Filed = Shared | List;
+
+export type RecordResource = Filed | Party;
 
 export function isRecordType(type: string): type is RecordType {
   return (RECORD_TYPES as readonly string[]).includes(type);
@@ -56,11 +68,32 @@ export function isShared(resource: Resource): resource is Shared {
   return isManifest(resource) || isDocument(resource);
 }
 
-/** What a structurally valid resource, found at `path`, still lacks for sharing. */
-export function metadataProblems(resource: Resource, path: string): Problem[] {
-  if (!isShared(resource)) return [];
-  const model = isManifest(resource) ? DocumentManifest : DocumentReference;
-  return violationsOf(model, resource).map((violation) => ({
+export function isList(resource: Resource): resource is List {
+  return resource.resourceType === 'List';
+}
+
+export function isFiled(resource: Resource): resource is Filed {
+  return isShared(resource) || isList(resource);
+}
+
+/** Whether a resource, as it was sent, is a set: in the form of MHD 3, or of MHD 4. */
+export function isSet(resource: Resource): boolean {
+  return isManifest(resource) || (isList(resource) && hasCode(resource, 'submissionset'));
+}
+
+function modelOf(resource: Filed): Model {
+  if (isList(resource)) return isSet(resource) ? SubmissionSet : Folder;
+  return isManifest(resource) ? DocumentManifest : DocumentReference;
+}
+
+/** What a structurally valid resource, found at `path`, still lacks for sharing, and for `groups`. */
+export function metadataProblems(
+  resource: Resource,
+  path: string,
+  groups: Group[] = [],
+): Problem[] {
+  if (!isFiled(resource)) return [];
+  return violationsOf(modelOf(resource), resource, { groups }).map((violation) => ({
     type: 'required',
     message: violation.message,
     expression: `${path}.${violation.path}`,

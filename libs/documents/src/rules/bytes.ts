@@ -1,5 +1,5 @@
 import type { Problem } from '../failures.js';
-import type { Attachment } from '../models/datatypes.js';
+import type { Attachment } from '../models/attachment.js';
 import { violation } from './catalogue.js';
 
 /** What the repository measured of a document's bytes. */

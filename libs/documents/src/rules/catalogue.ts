@@ -1,6 +1,7 @@
 // Every way in which a submission can break a sharing rule. The tags (U2, R4, …) are those of
 // docs/rules.md, which gives each rule's section in IHE's Technical Framework.
 import { quote, type Category, type IssueType, type Problem } from '../failures.js';
+import { LIST_TYPES } from '../models/mhd.js';
 import type { Status } from '../status.js';
 
 const METADATA_ERROR = 'XDSRegistryMetadataError';
@@ -27,14 +28,13 @@ export const violation = {
   secondSet: rule(
     METADATA_ERROR,
     'business-rule',
-    () =>
-      'A submission holds one set: send this manifest and its documents in a request of their own.',
+    () => 'A submission holds one set: send this one and its documents in a request of their own.',
   ),
   /** S2, F6 */
   notInSet: rule(
     METADATA_ERROR,
     'business-rule',
-    () => 'The manifest does not list this document: add it to the manifest’s content.',
+    () => 'The set does not list this: add it to the manifest’s content, or to the List’s entries.',
   ),
   /** S4 */
   setIsClosed: rule(
@@ -47,7 +47,7 @@ export const violation = {
   notNew: rule(
     METADATA_ERROR,
     'business-rule',
-    (status: Status) => `A new record cannot be ${status}: submit it as current.`,
+    (status: string) => `A new record cannot be ${status}: submit it as current.`,
   ),
   /** S7, R2, F7 */
   unresolved: rule(
@@ -63,6 +63,70 @@ export const violation = {
     (count: number, limit: number) =>
       `The set has ${count} documents and the limit (CARTULARY_MAX_SET_DOCUMENTS) is ${limit}: split it.`,
     'too-large',
+  ),
+
+  unclearDocument: rule(
+    'UnresolvedReferenceException',
+    'multiple-matches',
+    (identifier: string) =>
+      `More than one document has the identifier ${quote(identifier)}: refer to the right one as DocumentReference/{id}.`,
+  ),
+  idOfFolder: rule(
+    METADATA_ERROR,
+    'conflict',
+    (id: string) =>
+      `A folder has the id ${quote(id)}, and sets and folders share their ids: choose another.`,
+  ),
+
+  // Profiles
+  noProfile: rule(
+    METADATA_ERROR,
+    'required',
+    (level: string, url: string) =>
+      `This server takes ${level} metadata or more (CARTULARY_METADATA): claim an MHD profile that is as strict, such as ${url}.`,
+  ),
+  notTransaction: rule(
+    METADATA_ERROR,
+    'value',
+    () => 'The bundle’s profile requires the type transaction.',
+  ),
+  noSet: rule(
+    METADATA_ERROR,
+    'required',
+    (form: string) => `The bundle’s profile requires a set: add a POST entry with ${form}.`,
+  ),
+
+  // Folders
+  unknownList: rule(
+    METADATA_ERROR,
+    'business-rule',
+    () =>
+      `A List here is a submission set or a folder: give it the code submissionset or folder, of ${LIST_TYPES}.`,
+  ),
+  /** F2, R10 */
+  otherPatientInFolder: rule(
+    'XDSPatientIdDoesNotMatch',
+    'business-rule',
+    (other: string) =>
+      `The folder and ${other} are about different patients: give them the same subject.`,
+  ),
+  /** F4 */
+  nestedFolder: rule(
+    METADATA_ERROR,
+    'business-rule',
+    () => 'A folder holds only documents, and no other List: remove this entry.',
+  ),
+  /** F4 */
+  folderRetired: rule(
+    METADATA_ERROR,
+    'business-rule',
+    () => 'A folder is always current: change the status of its documents instead.',
+  ),
+  leavesFolder: rule(
+    METADATA_ERROR,
+    'business-rule',
+    (member: string) =>
+      `${quote(member)} is in the folder, and nothing leaves one: read the folder again, and keep its entries.`,
   ),
 
   // The patient
@@ -91,13 +155,33 @@ export const violation = {
     (one: string, other: string) =>
       `The subject names both ${one} and ${other}: correct its reference or its identifier.`,
   ),
+  /** P7 */
+  mergedPatient: rule(
+    'XDSUnknownPatientId',
+    'business-rule',
+    (patient: string, survivor: string) =>
+      `The patient ${quote(patient)} has been merged into ${survivor}: refer to that one.`,
+  ),
+  /** P6 */
+  unclearMerge: rule(
+    'XDSUnknownPatientId',
+    'business-rule',
+    () => 'A Patient is replaced by exactly one other registered Patient: correct the link.',
+  ),
+  /** P5 */
+  mergeUndone: rule(
+    METADATA_ERROR,
+    'business-rule',
+    (survivor: string) =>
+      `This Patient has been merged into ${survivor}, which cannot be undone: keep its replaced-by link.`,
+  ),
   /** P2 */
   otherPatientInSet: rule(
     'XDSPatientIdDoesNotMatch',
     'business-rule',
     (document?: string, set?: string) =>
       `This document is about ${someone(document)} and its set about ${someone(set)}: ` +
-      'give the manifest and each new document the same subject.',
+      'give the set and each new document the same subject.',
   ),
 
   // Unique ids
@@ -120,22 +204,22 @@ export const violation = {
     'XDSDuplicateUniqueIdInRegistry',
     'duplicate',
     (uniqueId: string, holder: string) =>
-      `${quote(uniqueId)} is already the masterIdentifier of ${holder}: ` +
-      'if that is this set, it is registered; otherwise give this one an id of its own.',
+      `${quote(uniqueId)} is already the unique id of ${holder}: ` +
+      'if that is this record, it is registered; otherwise give this one an id of its own.',
   ),
   /** U5, whose code is never for a document. */
   documentIdTaken: rule(
     METADATA_ERROR,
     'duplicate',
     (uniqueId: string, holder: string) =>
-      `${quote(uniqueId)} is already the masterIdentifier of ${holder}: give the document an id of its own.`,
+      `${quote(uniqueId)} is already the unique id of ${holder}: give the document an id of its own.`,
   ),
   /** U6 */
   idRepeated: rule(
     'XDSRegistryDuplicateUniqueIdInMessage',
     'duplicate',
     (uniqueId: string) =>
-      `The masterIdentifier ${quote(uniqueId)} occurs twice in this request: give each record its own.`,
+      `The unique id ${quote(uniqueId)} occurs twice in this request: give each record its own.`,
   ),
 
   // Bytes
@@ -176,6 +260,12 @@ export const violation = {
     'XDSRepositoryMetadataError',
     'business-rule',
     () => 'The data differs from the content at the url: give the one or the other.',
+  ),
+  notFhirContent: rule(
+    'XDSRepositoryMetadataError',
+    'value',
+    (type: string) =>
+      `A FHIR document cannot be kept as ${quote(type)}: give its attachment the contentType application/fhir+json or application/fhir+xml.`,
   ),
   badMediaType: rule(
     'XDSRepositoryMetadataError',

@@ -1,6 +1,8 @@
 import type { Problem } from '../failures.js';
-import type { Attachment } from '../models/datatypes.js';
-import { isDocument, type Shared } from '../models/records.js';
+import type { Attachment } from '../models/attachment.js';
+import type { Identifier } from '../models/datatypes.js';
+import { uniqueIdOf } from '../models/list.js';
+import { isDocument, isList, type Filed } from '../models/records.js';
 import { violation } from './catalogue.js';
 
 type ContentPrint = Pick<Attachment, 'hash' | 'size' | 'url'>;
@@ -8,11 +10,18 @@ type ContentPrint = Pick<Attachment, 'hash' | 'size' | 'url'>;
 /** What the registry remembers of the first record to use a unique id. */
 export interface UniqueIdHolder {
   reference: string;
-  /** Present for a document, absent for a set. */
+  /** Present for a document, absent for a set or folder. */
   content?: ContentPrint[];
 }
 
-export function holderFor(reference: string, record: Shared): UniqueIdHolder {
+/** A record's unique id, if it has one, and where that belongs in the request. */
+export function uniqueIdIn(record: Filed, path: string): Identifier & { at: string } {
+  return isList(record)
+    ? { ...uniqueIdOf(record), at: `${path}.identifier` }
+    : { ...record.masterIdentifier, at: `${path}.masterIdentifier` };
+}
+
+export function holderFor(reference: string, record: Filed): UniqueIdHolder {
   if (!isDocument(record)) return { reference };
   const content = record.content.map(({ attachment: { hash, size, url } }) => ({
     hash,
@@ -23,9 +32,8 @@ export function holderFor(reference: string, record: Shared): UniqueIdHolder {
 }
 
 /** U1 to U5: a unique id may be used again only for an identical copy of a document. */
-export function reuseProblems(record: Shared, holder: UniqueIdHolder, path: string): Problem[] {
-  const at = `${path}.masterIdentifier`;
-  const uniqueId = record.masterIdentifier?.value ?? '';
+export function reuseProblems(record: Filed, holder: UniqueIdHolder, path: string): Problem[] {
+  const { at, value: uniqueId = '' } = uniqueIdIn(record, path);
   if (!isDocument(record)) return [violation.setIdTaken(at, uniqueId, holder.reference)];
   if (!holder.content) return [violation.documentIdTaken(at, uniqueId, holder.reference)];
   if (holder.content.length !== record.content.length) return [violation.otherHash(at, uniqueId)];

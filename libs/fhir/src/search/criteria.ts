@@ -1,62 +1,124 @@
-import { isPartyType, where, type Filter, type PartyType, type RecordType } from '#documents';
-import { identifierField, tokenTerm } from './indexing.js';
-import { parameterOf } from './parameters.js';
-import { BadValue, parseDate, parseReference, parseToken, split, unescape } from './values.js';
+import { isPartyType, localId, where, type Filter, type RecordType } from '#documents';
+import { RESOURCE_TYPES } from '../definitions/definitions.js';
+import { byValue } from './modifiers.js';
+import { parameterOf, recordTargets, type NamedParameter } from './parameters.js';
+import { besideField, containedPrefix, PRESENT, presenceTerm, tokenTerm } from './terms.js';
+import { alternatives, BadValue, parseReference, parseToken, unescape } from './values.js';
 
-/** What a search needs to know of the parties, since records name them in different ways. */
-export interface PartyLookup {
+/** What a search needs to know of other records than those that it finds. */
+export interface RecordLookup {
   /** These names, and all the others of the same parties. */
   aliases(names: readonly string[]): Promise<string[]>;
-  /** References to the parties of these types that match a filter. */
-  find(types: readonly PartyType[], filter: Filter): Promise<string[]>;
+  /** References to the records of a type that match a filter. */
+  find(type: RecordType, filter: Filter): Promise<string[]>;
+  /** The records that the matches of a filter refer to in a field. Absent if there are very many. */
+  referencedBy(type: RecordType, filter: Filter, field: string): Promise<string[] | undefined>;
 }
 
 export interface SearchContext {
   fhirBase: string;
-  parties: PartyLookup;
+  records: RecordLookup;
+  now: Date;
 }
+
+/** The records that a criterion is about. */
+export interface Scope {
+  type: RecordType;
+  /** A few records that are or contain every match, where they are known. A chain starts from them. */
+  within?: { type: RecordType; filter: Filter };
+  /** For contained resources: what their fields begin with. */
+  prefix?: string;
+}
+
+const MAX_LINKS = 3;
 
 /** The filter for one `name=value` of a query. It is absent if the type has no such name. */
 export async function criterion(
-  type: RecordType,
+  scope: Scope,
   name: string,
   value: string,
-  { fhirBase, parties }: SearchContext,
+  context: SearchContext,
 ): Promise<Filter | undefined> {
-  const [, base = '', suffix = ''] = /^([^:.]*)(.*)$/s.exec(name) ?? [];
-  const parameter = parameterOf(type, base);
-  if (name === '_id') return where.id(alternatives(value).map(unescape));
+  const [matched, base = '', modifier = '', chain] =
+    /^([^:.]+)(?::([^:.]+))?(?:\.(.+))?$/s.exec(name) ?? [];
+  if (matched === undefined) return undefined;
+  if (name === '_id' || name === '_id:not') {
+    const ids = where.id(scope.prefix ? [] : alternatives(value).map(unescape));
+    return modifier ? where.not(ids) : ids;
+  }
+  const parameter = parameterOf(scope.type, base);
   if (!parameter) return undefined;
-  const { field } = parameter;
-  const tokens = (): string[] => alternatives(value).map(parseToken).map(tokenTerm);
+  const { prefix = '' } = scope;
+  const field = prefix + parameter.field;
 
-  if (parameter.type !== 'reference') {
-    if (suffix !== '') return undefined;
-    if (parameter.type === 'token') return where.term(field, tokens());
-    return where.any(...alternatives(value).map((text) => parseDate(text, field)));
+  if (modifier === 'missing' && !chain) {
+    if (value !== 'true' && value !== 'false') throw new BadValue('it must be true or false');
+    const present = where.term(PRESENT, [presenceTerm(parameter, prefix)]);
+    return value === 'true' ? where.not(present) : present;
   }
+  if (parameter.type !== 'reference')
+    return chain ? undefined : byValue(parameter, field, modifier, value, context);
+  if (modifier === 'identifier') return chain ? undefined : byIdentifier(field, value);
 
-  if (suffix === ':identifier') return where.term(identifierField(field), tokens());
-  const [matched, named, chain] = /^(?::(\w+))?(\.identifier)?$/.exec(suffix) ?? [];
-  const targets = parameter.targets.filter((target) => target === (named ?? target));
-  if (matched === undefined || targets.length === 0) return undefined;
-  if (!chain) {
-    const names = alternatives(value).flatMap((text) => parseReference(text, targets, fhirBase));
-    return where.term(field, await parties.aliases(names));
-  }
+  if (modifier && !(parameter.targets ?? RESOURCE_TYPES).includes(modifier)) return undefined;
+  const typed = modifier ? { ...parameter, targets: [modifier] } : parameter;
+  if (chain) return chained(scope, typed, chain, value, context);
+  const names = alternatives(value).flatMap((text) =>
+    parseReference(text, typed.targets, context.fhirBase),
+  );
+  return where.term(field, await context.records.aliases(names));
+}
 
-  if (!targets.every(isPartyType)) return undefined;
-  const holders = await parties.find(targets, where.term('identifier', tokens()));
-  return where.any(
-    where.term(identifierField(field), tokens()),
-    where.term(field, await parties.aliases(holders)),
+function byIdentifier(field: string, value: string): Filter {
+  return where.term(
+    besideField(field, 'identifier'),
+    alternatives(value).map(parseToken).map(tokenTerm),
   );
 }
 
-/** FHIR would ignore an empty value, but then `patient=` would find every patient's documents. */
-function alternatives(value: string): string[] {
-  const parts = split(value, ',');
-  if (parts.includes(''))
-    throw new BadValue('it has an empty value (write a comma within one as \\,)');
-  return parts;
+/** A record matches if it refers to a match, or contains one. */
+async function chained(
+  scope: Scope,
+  parameter: NamedParameter,
+  chain: string,
+  value: string,
+  context: SearchContext,
+): Promise<Filter | undefined> {
+  if (chain.split('.').length > MAX_LINKS)
+    throw new BadValue(`a chain has at most ${MAX_LINKS} links`);
+  const { records } = context;
+  const { within } = scope;
+  const field = (scope.prefix ?? '') + parameter.field;
+  const byOwnIdentifier = chain === 'identifier';
+  // Names are in no index. Among the few records that a patient's documents name, they need none.
+  const candidates =
+    within && !byOwnIdentifier
+      ? await records.referencedBy(within.type, within.filter, field)
+      : undefined;
+
+  const direct = byOwnIdentifier ? [byIdentifier(field, value)] : [];
+  const found: string[][] = [];
+  for (const type of recordTargets(parameter)) {
+    // The person of an author's role is the author whose name MHD asks for.
+    const name =
+      type === 'PractitionerRole' && /^(given|family)\b/.test(chain)
+        ? `practitioner.${chain}`
+        : chain;
+    const ids = candidates?.flatMap((reference) => localId(type, reference) ?? []);
+    const few = ids && { type, filter: where.id(ids) };
+    const filter = await criterion({ type, within: few }, name, value, context);
+    if (!filter) continue;
+    found.push(
+      ids?.length === 0
+        ? []
+        : await records.find(type, where.all(few?.filter ?? where.all(), filter)),
+    );
+    if (byOwnIdentifier || !isPartyType(type)) continue;
+
+    const prefix = containedPrefix(field, type);
+    const contained = await criterion({ type, prefix, within }, name, value, context);
+    if (contained) direct.push(where.all(where.term(PRESENT, [prefix]), contained));
+  }
+  if (found.length === 0 && !byOwnIdentifier) return undefined;
+  return where.any(where.term(field, await records.aliases(found.flat())), ...direct);
 }

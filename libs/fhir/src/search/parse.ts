@@ -6,21 +6,14 @@ import {
   type Filter,
   type Problem,
   type RecordType,
-  type Sort,
 } from '#documents';
 import { FORBIDDEN_CHARACTER } from '../structure/primitives.js';
+import type { Subset } from '../subset.js';
+import { decodeQuery } from '../text.js';
+import { CONTROLS, type Controls } from './controls.js';
 import { criterion, type SearchContext } from './criteria.js';
-import { parameterOf, parametersOf } from './parameters.js';
+import { parametersOf } from './parameters.js';
 import { BadValue, split } from './values.js';
-
-/** How to present the matches, as opposed to which records match. */
-export interface Controls {
-  sort: Sort[];
-  count?: number;
-  total: boolean;
-  totalOnly?: boolean;
-  cursor?: string;
-}
 
 export interface Search extends Controls {
   filter: Filter;
@@ -33,18 +26,11 @@ export interface Search extends Controls {
 /** Keeps a query within what both databases can plan. */
 const MAX_VALUES = 200;
 
-type Control = (value: string, type: RecordType) => Partial<Controls>;
+/** Each link of a chain is a search of its own, for each type that it may lead to. */
+const MAX_CHAINS = 10;
 
-const CONTROLS: Readonly<Record<string, Control>> = {
-  _count: (value) => ({ count: parseCount(value) }),
-  _sort: (value, type) => ({ sort: value.split(',').map((key) => parseSortKey(key, type)) }),
-  _total: (value) => ({ total: oneOf(value, ['none', 'estimate', 'accurate']) !== 'none' }),
-  _summary: (value) => ({ totalOnly: oneOf(value, ['count', 'false']) === 'count' }),
-  _cursor: (cursor) => ({ cursor }),
-  // The HTTP layer sees to these.
-  _format: () => ({}),
-  _pretty: () => ({}),
-};
+/** Criteria that select a few records. They come first, since a store starts from the first that it can. */
+const SELECTIVE = /^(_id|identifier|(patient|subject)(:Patient)?([.:]identifier)?)$/;
 
 /** Parses a query once, into what every store evaluates. It refuses with every problem found. */
 export async function parseSearch(
@@ -52,38 +38,62 @@ export async function parseSearch(
   query: URLSearchParams,
   context: SearchContext & { lenient?: boolean },
 ): Promise<Search> {
-  if ([...query.values()].flatMap((value) => split(value, ',')).length > MAX_VALUES) {
-    throw Refusal.of(
-      'invalid',
-      'too-costly',
-      `A search takes at most ${MAX_VALUES} values: split it.`,
-    );
-  }
-  const search: Omit<Search, 'filter'> = { sort: [], total: true, used: [], warnings: [] };
-  const filters: Filter[] = [];
-  const problems: Problem[] = [];
+  refuseIfCostly(query);
+  const controls: Controls = { sort: [], includes: [], total: true };
+  const [selective, others]: [Filter[], Filter[]] = [[], []];
+  const [problems, warnings]: [Problem[], Problem[]] = [[], []];
+  const ignored = new Set(['_cursor']);
 
-  for (const [name, value] of query) {
+  const rank = ([name]: [string, string]): number => Number(!SELECTIVE.test(name));
+  for (const [name, value] of [...query].sort((a, b) => rank(a) - rank(b))) {
     try {
       if (FORBIDDEN_CHARACTER.test(value)) throw new BadValue('it has a control character');
-      if (Object.hasOwn(CONTROLS, name)) Object.assign(search, CONTROLS[name]?.(value, type));
-      else {
-        const filter = await criterion(type, name, value, context);
-        if (!filter) {
-          (context.lenient ? search.warnings : problems).push(unknownParameter(type, name));
-          continue;
-        }
-        filters.push(filter);
+      if (Object.hasOwn(CONTROLS, name)) {
+        Object.assign(controls, CONTROLS[name]?.(value, type, controls));
+        continue;
       }
-      if (name !== '_cursor') search.used.push([name, value]);
+      const within = selective.length > 0 ? { type, filter: where.all(...selective) } : undefined;
+      const filter = await criterion({ type, within }, name, value, context);
+      if (filter) (SELECTIVE.test(name) ? selective : others).push(filter);
+      else {
+        (context.lenient ? warnings : problems).push(unknownParameter(type, name));
+        ignored.add(name);
+      }
     } catch (error) {
-      if (!(error instanceof BadValue)) throw error;
-      const message = `The parameter ${quote(name)} cannot be used: ${error.message}.`;
-      problems.push({ type: 'value', expression: expressionFor(name), message });
+      problems.push(badValue(name, error));
     }
   }
   refuseIfAny(problems);
-  return { ...search, filter: where.all(...filters) };
+  const used = [...query].filter(([name]) => !ignored.has(name));
+  return { ...controls, filter: where.all(...selective, ...others), used, warnings };
+}
+
+function refuseIfCostly(query: URLSearchParams): void {
+  const values = [...query.values()].flatMap((value) => split(value, ','));
+  const chains = [...query.keys()].filter((name) => name.includes('.'));
+  if (values.length <= MAX_VALUES && chains.length <= MAX_CHAINS) return;
+  const message = `A search takes at most ${MAX_VALUES} values and ${MAX_CHAINS} chains: split it.`;
+  throw Refusal.of('invalid', 'too-costly', message);
+}
+
+/** What a read asks to be left out. Whatever else its query has is ignored, as it selects nothing. */
+export function parseSubset(type: RecordType, query: URLSearchParams): Subset {
+  const controls: Controls = { sort: [], includes: [], total: true };
+  for (const [name, value] of query) {
+    if (name !== '_summary' && name !== '_elements') continue;
+    try {
+      Object.assign(controls, CONTROLS[name]?.(value, type, controls));
+    } catch (error) {
+      throw new Refusal([badValue(name, error)]);
+    }
+  }
+  return controls;
+}
+
+function badValue(name: string, error: unknown): Problem {
+  if (!(error instanceof BadValue)) throw error;
+  const message = `The parameter ${quote(name)} cannot be used: ${error.message}.`;
+  return { type: 'value', expression: expressionFor(name), message };
 }
 
 /** Parses the search of a conditional interaction, which must select by something. */
@@ -92,7 +102,7 @@ export async function parseCondition(
   query: string,
   context: SearchContext,
 ): Promise<Filter> {
-  const { filter, used } = await parseSearch(type, new URLSearchParams(query), context);
+  const { filter, used } = await parseSearch(type, decodeQuery(query), context);
   if (used.some(([name]) => !Object.hasOwn(CONTROLS, name))) return filter;
   throw Refusal.of(
     'invalid',
@@ -101,28 +111,8 @@ export async function parseCondition(
   );
 }
 
-function parseCount(value: string): number {
-  if (!/^\d+$/.test(value)) throw new BadValue('it must be a whole number');
-  return Number(value);
-}
-
-function parseSortKey(key: string, type: RecordType): Sort {
-  const name = key.replace(/^-/, '');
-  const dates = Object.keys(parametersOf(type)).filter(
-    (item) => parameterOf(type, item)?.type === 'date',
-  );
-  oneOf(name, ['_id', ...dates]);
-  return { field: parameterOf(type, name)?.field ?? 'id', descending: key !== name };
-}
-
-function oneOf(value: string, allowed: string[]): string {
-  if (!allowed.includes(value))
-    throw new BadValue(`${quote(value)} is not one of ${allowed.join(', ')}`);
-  return value;
-}
-
 function unknownParameter(type: RecordType, name: string): Problem {
-  const known = ['_id', ...Object.keys(parametersOf(type))].join(', ');
+  const known = ['_id', ...parametersOf(type).map((parameter) => parameter.name)].join(', ');
   return {
     type: 'not-supported',
     expression: expressionFor(name),

@@ -4,7 +4,7 @@ import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { StartupError } from '#documents';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
-import { Blobs, Store, type Collection } from '#storage';
+import { Blobs, migrate, Store, type Collection, type Migration } from '#storage';
 import { Clock } from '../clock.js';
 import { createAdapter } from '../http/adapter.js';
 import { ErrorFilter } from '../http/errors.js';
@@ -20,6 +20,8 @@ export interface Service {
   name: string;
   module: Type;
   collections: readonly Collection[];
+  /** What an older release's database needs, oldest first. */
+  migrations?: readonly Migration[];
 }
 
 export interface Server {
@@ -103,18 +105,17 @@ class Runtime implements Server {
 
   /** Each module is given its own store, so a service cannot reach another's, even in one process. */
   private async moduleOf(
-    { name, module, collections }: Service,
+    { name, module, collections, migrations = [] }: Service,
     backend: Backend,
     bus: Bus,
   ): Promise<DynamicModule> {
     const log = this.log.child({ service: name });
     const store = await backend.openStore(name, [...collections, OUTBOX]);
+    this.closers.push(() => store.close());
+    await migrate(store, migrations, log);
     const outbox = new Outbox(store, bus, log);
     outbox.start();
-    this.closers.push(
-      () => store.close(),
-      () => outbox.stop(),
-    );
+    this.closers.push(() => outbox.stop());
     this.health.add(`${name} database`, () => store.ping());
     this.metrics.trackOutbox(name, () => outbox.ageSeconds);
     const consumers = new Consumers(bus, name, log, (topic, fate) =>

@@ -9,6 +9,7 @@ import {
   Min,
   ValidateBy,
 } from 'class-validator';
+import { LEVELS, type Level } from '#documents';
 import {
   isHostOrRange,
   readBaseUrl,
@@ -168,10 +169,10 @@ export class Settings {
   namespace!: string;
 
   @Setting(
-    { help: 'The least metadata that a submission must carry.', ...choice('basic') },
-    IsIn(['basic']),
+    { help: 'The least metadata that a submission must carry.', ...choice(...LEVELS) },
+    IsIn(LEVELS),
   )
-  metadata!: 'basic';
+  metadata!: Level;
 
   @Setting(
     { help: 'With known, every subject must be a registered Patient.', ...choice('open', 'known') },

@@ -1,0 +1,31 @@
+import { where } from '#documents';
+import { PRESENT } from '#fhir';
+import { reindex, scan, transact, type Migration, type Store } from '#storage';
+import { Ledger } from '../register/ledger.js';
+import { merge, replacementsOf } from '../register/merges.js';
+import { RECORDS } from './collections.js';
+
+export const MIGRATIONS: readonly Migration[] = [
+  {
+    // Format 1 indexed a few search parameters, and kept Patient.link without acting on it.
+    format: 2,
+    async run(store, log) {
+      for (const collection of Object.values(RECORDS)) await reindex(store, collection, log);
+      await mergeLinkedPatients(store);
+    },
+  },
+];
+
+async function mergeLinkedPatients(store: Store): Promise<void> {
+  const filter = where.term(PRESENT, ['link']);
+  for await (const rows of scan(store, RECORDS.Patient, { filter, limit: 200 })) {
+    for (const { id } of rows) {
+      await transact(store, async (transaction) => {
+        const ledger = new Ledger(transaction);
+        const patient = await ledger.load('Patient', id);
+        if (patient && !patient.after.mergedInto)
+          await merge(ledger, patient, await replacementsOf(ledger, patient));
+      });
+    }
+  }
+}

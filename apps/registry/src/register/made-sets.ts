@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import { v7 as uuidv7 } from 'uuid';
+import {
+  isDocument,
+  URI_SYSTEM,
+  type DocumentManifest,
+  type DocumentReference,
+  type List,
+} from '#documents';
+import { compact, containing } from '#fhir';
+import type { Collection, Transaction } from '#storage';
+import type { Ledger, Touched } from './ledger.js';
+
+/** One row: the OID by which this registry is the source of the sets that it makes. */
+export const IDENTITY: Collection<{ oid: string }> = { name: 'identity' };
+
+type Member = Touched<DocumentReference> | Touched<List>;
+
+/** A set for documents and folders that came without one. Its patient, kind and authors are the first's. */
+export async function makeSet(
+  ledger: Ledger,
+  members: [Member, ...Member[]],
+  now: Date,
+): Promise<Touched<DocumentManifest>> {
+  const [{ after, path }] = members;
+  const { subject, contained } = after.resource;
+  const { type, author } = isDocument(after.resource)
+    ? after.resource
+    : { type: undefined, author: undefined };
+  const manifest = {
+    resourceType: 'DocumentManifest',
+    id: uuidv7(),
+    masterIdentifier: { use: 'usual', system: URI_SYSTEM, value: newOid() },
+    status: 'current',
+    type,
+    subject,
+    created: now.toISOString(),
+    author,
+    source: await ownOid(ledger.transaction),
+    content: members.map(({ reference }) => ({ reference })),
+  } satisfies DocumentManifest;
+  return ledger.add({ resource: compact(containing(manifest, contained)), method: 'POST' }, path);
+}
+
+async function ownOid(transaction: Transaction): Promise<string> {
+  const known = await transaction.get(IDENTITY, 'registry');
+  if (known) return known.oid;
+  const oid = newOid();
+  transaction.put(IDENTITY, 'registry', { oid });
+  return oid;
+}
+
+/** XDS wants an OID, and under 2.25 any UUID is one (ITU-T X.667). */
+function newOid(): string {
+  return `urn:oid:2.25.${BigInt(`0x${randomUUID().replaceAll('-', '')}`)}`;
+}

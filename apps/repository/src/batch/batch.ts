@@ -1,0 +1,188 @@
+import { STATUS_CODES } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import {
+  isObject,
+  quote,
+  Refusal,
+  refuseIfAny,
+  Unavailable,
+  violation,
+  type Problem,
+} from '#documents';
+import {
+  bundle,
+  claimsOf,
+  formProblems,
+  isBinary,
+  linksOfEntry,
+  operationOutcome,
+  readingIn,
+  resourceIn,
+  type Bundle,
+  type BundleEntry,
+  type OperationOutcome,
+  type Parsed,
+} from '#fhir';
+import { Settings, statusOf } from '#platform';
+import { digestId } from '#storage';
+import { Binaries, resultFor } from '../binaries/binaries.js';
+import { answerFor, entryFor, timeoutAnswer } from '../receipts/answers.js';
+import { alone } from '../submit/claims.js';
+import { entryCountProblems } from '../submit/limits.js';
+import { fromEntry } from '../submit/from-entry.js';
+import { Intake } from '../submit/intake.js';
+import { Submitter, type Options } from '../submit/submitter.js';
+import { Uploader } from '../upload/uploader.js';
+
+/** An entry's resource is taken out, to be judged by itself. */
+interface Item {
+  entry: BundleEntry;
+  path: string;
+  resource?: Parsed;
+}
+
+export function isBatch({ value }: Parsed): boolean {
+  return isObject(value) && value.resourceType === 'Bundle' && value.type === 'batch';
+}
+
+/** Runs each entry of a batch as a request of its own, in order. One that fails affects no other. */
+@Injectable()
+export class Batch {
+  constructor(
+    private readonly submitter: Submitter,
+    private readonly uploader: Uploader,
+    private readonly intake: Intake,
+    private readonly binaries: Binaries,
+    private readonly settings: Settings,
+  ) {}
+
+  async run(body: Parsed, options: Omit<Options, 'respondAsync'>): Promise<Bundle> {
+    const items = this.itemsOf(body);
+    const { idempotency } = options;
+    // The key is taken for the whole, so that another body is refused before any entry has run.
+    if (idempotency) await this.intake.commit({ id: 'batch', binaries: [], idempotency });
+
+    const siblings = new Set(
+      items.map(({ entry }) => entry.fullUrl).filter((url) => url?.startsWith('urn:')),
+    );
+    const answers: BundleEntry[] = [];
+    let room = this.settings.maxRequestSize;
+    let halt: BundleEntry | undefined;
+    for (const [i, item] of items.entries()) {
+      const own = idempotency && { ...idempotency, key: digestId(idempotency.key, String(i)) };
+      const answer =
+        halt ??
+        (await this.answer(item, siblings, room, {
+          ...options,
+          idempotency: own,
+          respondAsync: false,
+        }).catch(failed));
+      answers.push(answer);
+      room -= JSON.stringify(answer).length;
+      // Each further entry would wait as long, and as vainly.
+      if (answer.response?.status.startsWith('5'))
+        halt = failure(503, [
+          {
+            type: 'transient',
+            message: 'This was not tried, since an earlier entry met an outage: send it again.',
+          },
+        ]);
+    }
+    return bundle({ type: 'batch-response' }, answers);
+  }
+
+  /** Refuses the whole batch for what is wrong outside its resources. */
+  private itemsOf({ value, problems }: Parsed): Item[] {
+    const { entry } = value as { entry?: unknown };
+    const sent: unknown[] = Array.isArray(entry) ? entry : [];
+    refuseIfAny(entryCountProblems(sent.length, this.settings));
+    const owned = new Set<Problem>();
+    const items = sent.map((item, i): Item => {
+      const path = `Bundle.entry[${i}]`;
+      if (!isObject(item) || item.resource === undefined)
+        return { entry: item as BundleEntry, path };
+      const { resource, ...rest } = item;
+      const own = problems.filter(({ expression }) => expression?.startsWith(`${path}.resource`));
+      for (const problem of own) owned.add(problem);
+      return { entry: rest, path, resource: { value: resource, problems: own } };
+    });
+
+    const envelope =
+      sent.length > 0 ? { ...(value as object), entry: items.map((item) => item.entry) } : value;
+    const batch = resourceIn({
+      value: envelope,
+      problems: problems.filter((problem) => !owned.has(problem)),
+    });
+    if (claimsOf(batch).length > 0) throw new Refusal([violation.notTransaction('Bundle.type')]);
+    return items;
+  }
+
+  private async answer(
+    { entry, path, resource }: Item,
+    siblings: ReadonlySet<string | undefined>,
+    room: number,
+    options: Options,
+  ): Promise<BundleEntry> {
+    const { settings } = this;
+    const { method, url = '' } = entry.request ?? {};
+    if (resource) refuseIfAny(formProblems(resource, `${path}.resource`));
+    if (method === 'GET' && room < 0) throw noRoom();
+    const reading = method === 'GET' ? readingIn(url) : undefined;
+    if (reading?.type === 'Binary' && reading.id && !reading.isHistory) {
+      const row = await this.binaries.readable(reading.id, reading.version);
+      if (row.value.size * 1.4 > room) throw noRoom();
+      const result = {
+        ...resultFor(row.value),
+        created: false,
+        resource: await this.binaries.asResource(row),
+      };
+      return entryFor(result, options.form, settings);
+    }
+
+    const interaction = fromEntry(
+      { ...entry, resource: resource?.value as BundleEntry['resource'] },
+      path,
+      settings,
+    );
+    for (const link of linksOfEntry(interaction)) {
+      if (!siblings.has(link.url)) continue;
+      const message = `${quote(link.url)} is another entry, and a batch’s entries are independent: send a transaction.`;
+      throw Refusal.of('invalid', 'business-rule', message, link.path);
+    }
+    if (interaction.action === 'create' && isBinary(interaction.resource)) {
+      const stored = await this.uploader.uploadResource(
+        interaction.resource,
+        interaction.path,
+        options.idempotency,
+      );
+      return entryFor(resultFor(stored), options.form, settings);
+    }
+
+    const { receipt } = await this.submitter.submit(alone(interaction, settings.metadata), options);
+    const { status = 200, body } = answerFor(receipt, settings) ?? timeoutAnswer(receipt, settings);
+    return (
+      (body as Bundle).entry?.[0] ?? { response: responseFor(status, body as OperationOutcome) }
+    );
+  }
+}
+
+function noRoom(): Refusal {
+  const message =
+    'The answers pass the limit for one batch (CARTULARY_MAX_REQUEST_SIZE): ask for this by itself.';
+  return Refusal.of('too-large', 'too-costly', message);
+}
+
+function failed(error: unknown): BundleEntry {
+  if (error instanceof Refusal) return failure(statusOf(error), error.problems);
+  if (error instanceof Unavailable)
+    return failure(503, [{ type: 'transient', message: error.message }]);
+  throw error;
+}
+
+function failure(status: number, problems: readonly Problem[]): BundleEntry {
+  return { response: responseFor(status, operationOutcome(problems)) };
+}
+
+function responseFor(status: number, outcome: OperationOutcome): BundleEntry['response'] {
+  return { status: `${status} ${STATUS_CODES[status] ?? ''}`, outcome };
+}

@@ -1,0 +1,82 @@
+import { Controller, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
+import { quote, Refusal } from '#documents';
+import { formatOf, isResourceType, OPERATIONS, type OperationName, type Parsed } from '#fhir';
+import {
+  AcceptsFhir,
+  bodyAsFhir,
+  Clock,
+  FHIR_TYPES,
+  header,
+  queryOf,
+  readBody,
+  requireMediaType,
+  sendFhir,
+  Settings,
+  type FhirAnswer,
+  type Reply,
+  type Request,
+} from '#platform';
+import { alone } from '../submit/claims.js';
+import { requestLimit } from '../submit/limits.js';
+import { Submitter } from '../submit/submitter.js';
+import { generated } from './generate.js';
+import { inputsOf } from './inputs.js';
+import { Validator } from './validator.js';
+
+interface Target {
+  type: string;
+  id?: string;
+  operation: string;
+}
+
+@Controller('fhir/:type')
+@UseGuards(AcceptsFhir)
+export class OperationsController {
+  constructor(
+    private readonly submitter: Submitter,
+    private readonly validator: Validator,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The name is a parameter because clients differ on whether its dollar sign is escaped. */
+  @Post([':operation', ':id/:operation'])
+  async invoke(
+    @Param() target: Target,
+    @Req() request: Request,
+    @Res() reply: Reply,
+  ): Promise<void> {
+    const name = operationAt(target);
+    requireMediaType(request, FHIR_TYPES);
+    const bytes = await readBody(request, requestLimit(this.settings));
+    const body = bodyAsFhir(request, bytes, this.settings.maxDepth);
+    await sendFhir(
+      reply,
+      await (name === 'validate'
+        ? this.validator.validate(
+            target,
+            inputsOf(body, queryOf(request), 'resource', ['mode', 'profile']),
+            request.id,
+          )
+        : this.generate(request, bytes, body)),
+    );
+  }
+
+  private generate(request: Request, bytes: Buffer, body: Parsed): Promise<FhirAnswer> {
+    const { maxDepth, metadata } = this.settings;
+    const format = formatOf(header(request, 'content-type')) ?? 'json';
+    const inputs = inputsOf(body, queryOf(request), 'document', []);
+    const interaction = generated(inputs, { format, maxDepth, now: this.clock.now() });
+    return this.submitter.answer(alone(interaction, metadata), request, bytes, 'generated');
+  }
+}
+
+function operationAt({ type, id, operation }: Target): OperationName {
+  const name = (Object.keys(OPERATIONS) as OperationName[]).find(
+    (known) => operation === `$${known}`,
+  );
+  const only = name && OPERATIONS[name].type;
+  if (name && isResourceType(type) && (!only || (only === type && id === undefined))) return name;
+  const message = `There is no operation ${quote(operation)} here: there are {type}/$validate and DocumentReference/$generate-metadata. To create a record with its id, use PUT.`;
+  throw Refusal.of('not-found', 'not-supported', message);
+}

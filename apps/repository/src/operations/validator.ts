@@ -1,0 +1,179 @@
+import { Injectable } from '@nestjs/common';
+import {
+  distinct,
+  groupsOf,
+  hasCode,
+  isList,
+  isRecordType,
+  metadataProblems,
+  quote,
+  Refusal,
+  type Problem,
+  type Resource,
+} from '#documents';
+import {
+  claimsOf,
+  formProblems,
+  isBinary,
+  linksOf,
+  operationOutcome,
+  profileAt,
+  targetProblems,
+  type Bundle,
+  type Profile,
+} from '#fhir';
+import { Settings, type FhirAnswer } from '#platform';
+import { Binaries } from '../binaries/binaries.js';
+import { timeoutAnswer } from '../receipts/answers.js';
+import { alone } from '../submit/claims.js';
+import { binaryProblems } from '../submit/content.js';
+import { draft } from '../submit/draft.js';
+import { fromTransaction } from '../submit/from-bundle.js';
+import { deletionRefused, type Submittal } from '../submit/interaction.js';
+import { Submitter } from '../submit/submitter.js';
+import type { Inputs } from './inputs.js';
+
+const MODES = ['create', 'update', 'delete', 'profile'];
+
+const ALL_WELL: Problem = { type: 'informational', message: 'No problems were found.' };
+
+/**
+ * `$validate`. Without a mode it judges a resource by itself. With `create` or `update` it also has
+ * the registry apply every rule, to no effect. Faults are answered with 200, as FHIR has it.
+ */
+@Injectable()
+export class Validator {
+  constructor(
+    private readonly submitter: Submitter,
+    private readonly binaries: Binaries,
+    private readonly settings: Settings,
+  ) {}
+
+  async validate(
+    target: { type: string; id?: string },
+    { resource: body, values }: Inputs,
+    correlationId: string,
+  ): Promise<FhirAnswer> {
+    const [mode, url] = [values.get('mode'), values.get('profile')];
+    if (mode !== undefined && !MODES.includes(mode))
+      throw Refusal.of(
+        'invalid',
+        'code-invalid',
+        `The mode must be one of ${MODES.join(', ')}, not ${quote(mode)}.`,
+      );
+    if (mode === 'delete') return verdict(deletionRefused().problems);
+    if (!body) throw Refusal.of('invalid', 'required', 'Give the resource to validate.');
+    const asked = askedProfile(url, target.type);
+
+    // Problems are placed in the resource itself, as they would be if it were sent.
+    const unwrapped = body.problems.map((problem) => ({
+      ...problem,
+      expression: problem.expression?.replace(
+        /^Parameters\.parameter\[\d+\]\.resource/,
+        target.type,
+      ),
+    }));
+    const form = formProblems({ ...body, problems: unwrapped });
+    if (form.length > 0) return verdict(form);
+    const resource = body.value as Resource;
+    if (resource.resourceType !== target.type)
+      throw Refusal.of(
+        'invalid',
+        'invalid',
+        `The URL is for a ${target.type}, and this is a ${resource.resourceType}: correct one of them.`,
+      );
+
+    const profiles = [...asked, ...claimsOf(resource)];
+    const problems = this.ownProblems(resource, profiles);
+    try {
+      const submittal = this.submittalFor(
+        resource,
+        profiles,
+        mode === 'update' ? (target.id ?? resource.id ?? '') : undefined,
+      );
+      if (submittal && (mode === 'create' || mode === 'update')) {
+        const form = { shape: 'transaction', returns: 'minimal' } as const;
+        const { receipt } = await this.submitter.submit(
+          { ...submittal, dryRun: true },
+          { form, respondAsync: false, correlationId },
+        );
+        if (!receipt.outcome) return timeoutAnswer(receipt, this.settings);
+        problems.push(...receipt.outcome.problems);
+      } else if (submittal) {
+        const { submission } = await draft(submittal, {
+          echo: false,
+          binaries: this.binaries,
+          settings: this.settings,
+        });
+        problems.push(...submission.problems);
+      }
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      problems.push(...error.problems);
+    }
+    return verdict(distinct(problems));
+  }
+
+  private ownProblems(resource: Resource, profiles: Profile[]): Problem[] {
+    const path = resource.resourceType;
+    if (path === 'Bundle') return [];
+    const groups = [
+      ...groupsOf(this.settings.metadata),
+      ...profiles.flatMap((profile) => profile.groups),
+    ];
+    const kinds = profiles.flatMap(({ code }): Problem[] =>
+      code && isList(resource) && !hasCode(resource, code)
+        ? [
+            {
+              type: 'value',
+              expression: 'List.code',
+              message: `The profile requires the code ${code}.`,
+            },
+          ]
+        : [],
+    );
+    return [
+      ...kinds,
+      ...metadataProblems(resource, path, groups),
+      ...targetProblems(linksOf(resource, path)),
+      ...(isBinary(resource) ? binaryProblems(resource, path) : []),
+    ];
+  }
+
+  /** What it would be to send the resource, if it is something that can be sent. */
+  private submittalFor(
+    resource: Resource,
+    profiles: Profile[],
+    id: string | undefined,
+  ): Submittal | undefined {
+    const type = resource.resourceType;
+    if (type === 'Bundle' && ((resource as Bundle).type === 'transaction' || profiles.length > 0))
+      return fromTransaction(resource as Bundle, this.settings, profiles);
+    if (!isRecordType(type)) return undefined;
+    return alone(
+      { action: id === undefined ? 'create' : 'update', type, id, path: type, resource },
+      this.settings.metadata,
+    );
+  }
+}
+
+function askedProfile(url: string | undefined, type: string): Profile[] {
+  if (
+    url === undefined ||
+    url.replace(/\|.*/s, '') === `http://hl7.org/fhir/StructureDefinition/${type}`
+  )
+    return [];
+  const profile = profileAt(url);
+  if (profile?.type === type) return [profile];
+  const message = `${quote(url)} is no profile of ${type} that this server knows: the CapabilityStatement lists them.`;
+  throw Refusal.of('invalid', 'not-supported', message);
+}
+
+function verdict(problems: readonly Problem[]): FhirAnswer {
+  return {
+    body:
+      problems.length > 0
+        ? operationOutcome(problems)
+        : operationOutcome([ALL_WELL], 'information'),
+  };
+}

@@ -1,0 +1,129 @@
+// The search parameters of documents, sets and folders: R4's, and those that MHD adds.
+import {
+  addresseesOf,
+  designationsOf,
+  isSet,
+  LIST_TYPES,
+  MHD,
+  mhdExtensions,
+  type List,
+} from '#documents';
+import { essenceOf } from '../formats.js';
+import {
+  code,
+  COMMON,
+  composite,
+  date,
+  reference,
+  string,
+  token,
+  uri,
+  valuesAt,
+  type Parameters,
+} from './parameter.js';
+
+const PEOPLE = ['Patient', 'Practitioner', 'PractitionerRole', 'RelatedPerson', 'Organization'];
+
+const lowerCase = (text: string): string => text.toLowerCase();
+
+const FILED: Parameters = {
+  ...COMMON,
+  subject: reference('subject', { targets: ['Patient', 'Practitioner', 'Group', 'Device'] }),
+  patient: reference('subject', { targets: ['Patient'], sameAs: 'subject' }),
+};
+
+const SHARED: Parameters = {
+  ...FILED,
+  identifier: token('masterIdentifier identifier', { key: true }),
+  status: code('status', 'document-reference-status'),
+  type: token('type'),
+  author: reference('author', { targets: [...PEOPLE, 'Device'] }),
+  description: string('description'),
+};
+
+export const DOCUMENT: Parameters = {
+  ...SHARED,
+  authenticator: reference('authenticator', {
+    targets: ['Practitioner', 'PractitionerRole', 'Organization'],
+  }),
+  category: token('category'),
+  contenttype: token(
+    (document: object) =>
+      valuesAt(document, 'content.attachment.contentType').flatMap((type) => [
+        type,
+        essenceOf(type as string),
+      ]),
+    { system: 'urn:ietf:bcp:13', fold: lowerCase },
+  ),
+  creation: date('content.attachment.creation', {
+    definition: `${MHD}/SearchParameter/DocumentReference-Creation`,
+  }),
+  custodian: reference('custodian', { targets: ['Organization'] }),
+  date: date('date'),
+  encounter: reference('context.encounter', { targets: ['Encounter', 'EpisodeOfCare'] }),
+  event: token('context.event'),
+  facility: token('context.facilityType'),
+  format: token('content.format'),
+  // Our own. With identifier, it finds whether these very bytes are registered.
+  hash: token('content.attachment.hash'),
+  language: token('content.attachment.language', { system: 'urn:ietf:bcp:47', fold: lowerCase }),
+  location: uri('content.attachment.url'),
+  period: date('context.period', { isPeriod: true }),
+  related: reference('context.related'),
+  relatesto: reference('relatesTo.target', { targets: ['DocumentReference'] }),
+  relation: code('relatesTo.code', 'document-relationship-type'),
+  relationship: composite('relatesTo', {
+    parts: [
+      reference('target', { targets: ['DocumentReference'] }),
+      code('code', 'document-relationship-type'),
+    ],
+  }),
+  'security-label': token('securityLabel'),
+  setting: token('context.practiceSetting'),
+};
+
+export const MANIFEST: Parameters = {
+  ...SHARED,
+  created: date('created'),
+  date: date('created', { sameAs: 'created' }),
+  item: reference('content', { targets: ['DocumentReference', 'List'] }),
+  recipient: reference(addresseesOf, { targets: [...PEOPLE, 'Group', 'Device'] }),
+  'related-id': token('related.identifier', { key: true }),
+  'related-ref': reference('related.ref'),
+  source: uri('source'),
+};
+
+/** A manifest is found by these too, as its List. A field that both have means the same in both. */
+export const LIST: Parameters = {
+  ...FILED,
+  _profile: uri('meta.profile', { field: 'list-profile' }),
+  code: token((list: List) => [
+    list.code,
+    { system: LIST_TYPES, code: isSet(list) ? 'submissionset' : 'folder' },
+  ]),
+  date: date('date'),
+  designationType: token(designationsOf, {
+    definition: `${MHD}/SearchParameter/List-DesignationType`,
+  }),
+  'empty-reason': token('emptyReason'),
+  encounter: reference('encounter', { targets: ['Encounter'] }),
+  identifier: token('identifier', { key: true }),
+  item: reference('entry.item', { targets: ['DocumentReference', 'List'] }),
+  notes: string('note.text'),
+  source: reference('source', {
+    field: 'list-source',
+    targets: ['Practitioner', 'PractitionerRole', 'Patient', 'Device'],
+  }),
+  sourceId: token(
+    (list: List) => mhdExtensions(list, 'sourceId').map((item) => item.valueIdentifier),
+    {
+      definition: `${MHD}/SearchParameter/List-SourceId`,
+    },
+  ),
+  // ITI-66 asks for a retired List as superseded.
+  status: token(({ status }: List) => (status === 'retired' ? [status, 'superseded'] : [status]), {
+    field: 'list-status',
+    system: 'http://hl7.org/fhir/list-status',
+  }),
+  title: string('title'),
+};

@@ -1,0 +1,80 @@
+// What a search parameter is, and the words in which the tables state one.
+import { isObject, type Resource } from '#documents';
+
+/** Paths into a resource, with spaces between them, or a function for what a path cannot say. */
+type Source = string | ((resource: never) => unknown[]);
+
+export interface Parameter {
+  type: 'token' | 'string' | 'date' | 'reference' | 'uri' | 'composite';
+  values(resource: object): unknown[];
+  /** Its field in the index, where its name is taken. */
+  field?: string;
+  /** The parameter whose index values it shares. */
+  sameAs?: string;
+  /** Whether the stores index it. Give this to what narrows a search to a few records. */
+  key?: boolean;
+  /** The SearchParameter that defines it, if that is not R4's own. */
+  definition?: string;
+  /** Of a token: the system of an element that is a bare code. */
+  system?: string;
+  /** Of a token or string: makes values that mean the same look the same. */
+  fold?: (text: string) => string;
+  /** Of a date: whether it is a period, which `ge` and `le` find if it overlaps. */
+  isPeriod?: boolean;
+  /** Of a reference: the types that it may point to. Absent for any. */
+  targets?: readonly string[];
+  /** Of a composite: its two parts, whose paths start from each of its values. */
+  parts?: [Parameter, Parameter];
+}
+
+export type Parameters = Readonly<Record<string, Parameter>>;
+
+type Options = Omit<Parameter, 'type' | 'values'>;
+
+/** The values at a path such as `content.attachment.url`, through any lists on the way. */
+export function valuesAt(holder: object, path: string): unknown[] {
+  let nodes: unknown[] = [holder];
+  for (const name of path.split('.'))
+    nodes = nodes.flatMap((node) => (isObject(node) ? (node[name] ?? []) : []));
+  // A null holds the place of a primitive that has only extensions.
+  return nodes.filter((node) => node !== null);
+}
+
+function kind(
+  type: Parameter['type'],
+  defaults?: Options,
+): (source: Source, options?: Options) => Parameter {
+  return (source, options) => {
+    const paths = typeof source === 'string' ? source.split(' ') : [];
+    const values = (resource: Resource): unknown[] =>
+      typeof source === 'string'
+        ? paths.flatMap((path) => valuesAt(resource, path))
+        : source(resource as never).filter((value) => value !== undefined);
+    return { type, values, ...defaults, ...options };
+  };
+}
+
+/** Without case or accents, as R4 compares strings. */
+export function foldText(text: string): string {
+  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().replaceAll('ς', 'σ');
+}
+
+export const token = kind('token');
+export const string = kind('string', { fold: foldText });
+export const date = kind('date');
+export const uri = kind('uri');
+export const reference = kind('reference', { key: true });
+export const composite = kind('composite');
+
+/** A token on an element that is a bare code of one of FHIR's own systems. */
+export function code(path: string, system: string): Parameter {
+  return token(path, { system: `http://hl7.org/fhir/${system}` });
+}
+
+export const COMMON: Parameters = {
+  _lastUpdated: date('meta.lastUpdated'),
+  _profile: uri('meta.profile'),
+  _security: token('meta.security'),
+  _source: uri('meta.source'),
+  _tag: token('meta.tag'),
+};

@@ -1,0 +1,47 @@
+// How a value is spelt in the index. Writing a record and parsing a search must agree on this.
+import { createHash } from 'node:crypto';
+import type { NamedParameter } from './parameters.js';
+
+/** The field that lists the parameters for which a record has a value. */
+export const PRESENT = '_present';
+
+/** A token as searched for. An absent part matches any, and an empty system matches none. */
+export interface Token {
+  system?: string;
+  code?: string;
+}
+
+/** No system can be a space, so that stands for "any system". */
+export function tokenTerm({ system = ' ', code = '' }: Token): string {
+  return `${system.replaceAll('|', '%7C')}|${code}`;
+}
+
+/** For `:of-type`. No token's term begins with a bar and a line feed. */
+export function typedTerm(...parts: (string | undefined)[]): string {
+  return `|\n${JSON.stringify(parts)}`;
+}
+
+export function pairTerm(first: string, second: string): string {
+  return JSON.stringify([first, second]);
+}
+
+/** For `:exact`, which asks only whether two strings are equal. */
+export function exactTerm(text: string): string {
+  const normal = text.normalize('NFC');
+  return normal.length > 100 ? `\n${createHash('sha256').update(normal).digest('base64')}` : normal;
+}
+
+/** The field beside a parameter's own that a modifier asks about. */
+export function besideField(field: string, modifier: 'identifier' | 'text' | 'exact'): string {
+  return `${field}-${modifier}`;
+}
+
+/** What the fields of the resources of one type that a reference parameter finds contained begin with. */
+export function containedPrefix(field: string, type: string): string {
+  return `${field}-${type}-`;
+}
+
+/** Two parameters that share their values may still differ in whether they have one. */
+export function presenceTerm({ sameAs, name, field }: NamedParameter, prefix: string): string {
+  return prefix + (sameAs ? `${field}-${name}` : field);
+}
