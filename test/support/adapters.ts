@@ -27,6 +27,7 @@ function standalone() {
     (await loadSqlite()).SqliteStore.open(await path(`${name}.sqlite`), collections);
   return {
     store,
+    folder: () => path(''),
     blobs: async () => new (await loadSqlite()).FileBlobs(await path('blobs')),
     async bus(name, topics) {
       const all = [...topics, DEAD_LETTERS];
@@ -44,6 +45,7 @@ function cluster() {
     return (client ??= createClient(servers.mongodbUri)).db(`${namespace}_${name}`);
   };
   return {
+    database,
     store: async (name, collections) =>
       (await loadMongodb()).MongoStore.open(await database(name), collections),
     blobs: async () => new (await loadMongodb()).GridFsBlobs(await database('blobs')),
@@ -75,5 +77,5 @@ function closing(adapters) {
     await Promise.allSettled(opened.map((thing) => thing.close()));
     await adapters.end();
   });
-  return { store: keeping(adapters.store), bus: keeping(adapters.bus), blobs: adapters.blobs };
+  return { ...adapters, store: keeping(adapters.store), bus: keeping(adapters.bus) };
 }

@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import supertest from 'supertest';
 import { expect, onTestFinished } from 'vitest';
 import { startReceiver } from '../../tools/receiver.js';
@@ -30,7 +29,12 @@ export function clientFor(url) {
     bytes: (path) =>
       http('get', path)
         .buffer()
-        .parse((response, done) => buffer(response).then((bytes) => done(null, bytes), done)),
+        .parse((response, done) => {
+          // Only these events give the body unpacked.
+          const chunks = [];
+          response.on('data', (chunk) => chunks.push(chunk));
+          response.on('end', () => done(null, Buffer.concat(chunks)));
+        }),
     read: async (path) => (await api.get(path).expect(200)).body,
     submit: (...entries) => api.post('/fhir', transaction(entries)),
 

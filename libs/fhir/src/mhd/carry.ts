@@ -82,9 +82,10 @@ export function compact<Value extends object>(node: Value): Value {
   return Object.fromEntries(Object.entries(node).filter(isGiven)) as Value;
 }
 
+/** An element with nothing but an id cannot stand (ele-1). */
 export function orNothing<Value extends object>(node: Value): Value | undefined {
   const given = compact(node);
-  return Object.keys(given).length > 0 ? given : undefined;
+  return Object.keys(given).some((key) => key !== 'id') ? given : undefined;
 }
 
 /** How to get `sent` back from the same items in their `usual` order, if they differ. */

@@ -143,8 +143,8 @@ function readSource(list: List): { authors: Reference[]; sourceOrder?: string } 
   const [named] = mhdExtensions(source, 'authorOrg');
   const others = source?.extension?.filter((item) => item !== named) ?? [];
   const person = orNothing({ ...source, extension: others });
-  // An element with nothing but an id could not stand by itself.
-  if (!source || !named?.valueReference || Object.keys(person ?? {}).join() === 'id')
+  // Without a person to bear it, the element's id would be lost.
+  if (!source || !named?.valueReference || (!person && 'id' in source))
     return { authors: source ? [source] : [] };
 
   const organization = unwrapped(named, 'authorOrg', named.valueReference);

@@ -162,12 +162,15 @@ class Reader {
 
     const text = attributeOf(element, 'value');
     const extras = this.node(element, 'Element', path, depth);
-    const hasExtras = text === undefined || Object.keys(extras).length > 0;
+    if (text === undefined) return { value: undefined, extras };
     const [form = '', pattern, read] = SCALARS[type] ?? [];
-    const isScalar = text !== undefined && pattern?.test(text);
+    const isScalar = pattern?.test(text);
     if (isScalar === false)
       this.report(element, path, `${element.name} must be ${form}, not ${quote(text)}.`, 'value');
-    return { value: isScalar ? read?.(text) : text, extras: hasExtras ? extras : undefined };
+    return {
+      value: isScalar ? read?.(text) : text,
+      extras: Object.keys(extras).length > 0 ? extras : undefined,
+    };
   }
 
   private wrapped(wrapper: XmlElement, path: string, depth: number): Node {

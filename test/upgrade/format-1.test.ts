@@ -1,0 +1,123 @@
+// The rows are written straight into each database, as format 1 laid them out.
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { MongoClient } from 'mongodb';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { clientFor, problemsIn } from '../support/client.js';
+import { document, relatesTo } from '../support/fixtures.js';
+import { onOwnSetups, servers } from '../support/setups.js';
+
+const { services } = JSON.parse(readFileSync(new URL('format-1.generated.json', import.meta.url)));
+const bytesOf = ({ bytes }) => (bytes ? Buffer.from(bytes, 'base64') : null);
+
+function intoSqlite({ folder }, service, collections) {
+  const file = join(folder, 'data', `${service}.sqlite`);
+  for (const suffix of ['', '-wal', '-shm']) rmSync(file + suffix, { force: true });
+  const database = new Database(file);
+  for (const [name, rows] of Object.entries(collections)) {
+    database.exec(`CREATE TABLE "${name}" (id TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL,
+        facets BLOB NOT NULL, keys TEXT NOT NULL, value TEXT NOT NULL, bytes BLOB) STRICT;
+      CREATE TABLE "${name}_keys" (key TEXT NOT NULL, id TEXT NOT NULL, PRIMARY KEY (key, id)) STRICT, WITHOUT ROWID`);
+    for (const row of rows) {
+      const { id, revision, facets, keys, value } = row;
+      database
+        .prepare(`INSERT INTO "${name}" VALUES (?, ?, jsonb(?), ?, ?, ?)`)
+        .run(id, revision, JSON.stringify(facets), JSON.stringify(keys), value, bytesOf(row));
+      for (const key of keys)
+        database.prepare(`INSERT INTO "${name}_keys" VALUES (?, ?)`).run(key, id);
+    }
+  }
+  database.close();
+}
+
+async function intoMongodb({ namespace }, service, collections) {
+  const client = new MongoClient(servers.mongodbUri);
+  const database = client.db(`${namespace}_${service}`);
+  await database.dropDatabase();
+  for (const [name, rows] of Object.entries(collections)) {
+    const documents = rows.map(({ id, facets, ...row }) => ({
+      _id: id,
+      ...row,
+      ...facets,
+      ...(row.bytes && { bytes: bytesOf(row) }),
+    }));
+    await database.collection(name).insertMany(documents);
+  }
+  await client.close();
+}
+
+onOwnSetups('What store format 1 held', (start) => {
+  let deployment, api;
+  const everyProcess = (act) => Promise.all(deployment.instances.map(({ child }) => act(child)));
+  const upgrades = () =>
+    deployment.instances.map(({ child }) => child.log.split('Upgrading').length - 1);
+
+  beforeAll(async () => {
+    deployment = await start({ instances: 2 });
+    api = clientFor(deployment.url);
+    await everyProcess((child) => child.stop());
+    for (const [service, collections] of Object.entries(services))
+      await (deployment.namespace ? intoMongodb : intoSqlite)(deployment, service, collections);
+    await everyProcess((child) => child.start());
+  });
+  afterAll(() => deployment?.stop());
+
+  it('opens whole: every version, its bytes, its receipts and its deliveries', async () => {
+    const { DocumentManifest, DocumentReference, Patient, history } = services.registry;
+    for (const { value } of [...DocumentManifest, ...DocumentReference, ...Patient, ...history]) {
+      const { resourceType, id, meta } = JSON.parse(value).resource;
+      const { text } = await api
+        .get(`${resourceType}/${id}/_history/${meta.versionId}`)
+        .expect(200);
+      const read = text.replaceAll(`${api.url}/fhir/`, '').replace(':1.50', ':{"$decimal":"1.50"}');
+      expect(JSON.parse(read)).toEqual(JSON.parse(value).resource);
+    }
+    for (const { id } of services.repository.binaries)
+      expect((await api.get(`Binary/${id}`)).text).toBe('hello');
+    for (const { id } of services.repository.receipts)
+      expect((await api.read(`/api/submissions/${id}`)).state).toBe('accepted');
+    expect(await api.deliveries({ recipient: 'Practitioner/gp' })).toMatchObject([
+      { state: 'waiting' },
+    ]);
+  });
+
+  it('is found by parameters that it was not indexed for, and as a List', async () => {
+    expect(
+      await api.find('DocumentReference?creation=2020&author.family=muller&description=disch'),
+    ).toEqual(['DocumentReference/letter']);
+    expect(
+      await api.find('List?code=submissionset&sourceId=urn:oid:2.999.2&patient.family=Okafor'),
+    ).toEqual(['List/set']);
+  });
+
+  it('has its replaced-by links taken as merges', async () => {
+    expect(await api.find('DocumentReference?patient=kept')).toEqual([
+      'DocumentReference/lax',
+      'DocumentReference/letter',
+    ]);
+    expect(
+      problemsIn(await api.post('DocumentReference', document({ reference: 'Patient/duplicate' }))),
+    ).toEqual([['XDSUnknownPatientId', 'DocumentReference.subject']]);
+  });
+
+  it('can be replaced, and withdrawn though it would now be refused', async () => {
+    await api
+      .post(
+        'DocumentReference',
+        document({ reference: 'Patient/kept' }, relatesTo('replaces', 'DocumentReference/letter')),
+      )
+      .expect(201);
+    await api.setStatus('DocumentReference/lax', 'entered-in-error').expect(200);
+    expect((await api.bytes('DocumentReference/lax?_format=xml')).body.toString()).toContain(
+      'a &lt;b&gt; &amp; c',
+    );
+  });
+
+  it('is upgraded once', async () => {
+    const before = upgrades();
+    expect(Math.max(...before)).toBeGreaterThan(0);
+    await everyProcess((child) => child.stop().then(() => child.start()));
+    expect(upgrades()).toEqual(before);
+  });
+});
