@@ -83,7 +83,8 @@ export function instanceOf(type, pick, depth = 0) {
   const isFilled = Object.keys(node).some((key) => key !== 'id' && key !== 'url');
   if (type === 'Extension' && Object.keys(node).some((key) => key.includes('value')))
     delete node.extension;
-  else if (!isFilled && depth > 0) node.extension = [{ url: 'urn:example:filler', valueString: draw(text) }];
+  else if (!isFilled && depth > 0)
+    node.extension = [{ url: 'urn:example:filler', valueString: draw(text) }];
   return node;
 }
 
