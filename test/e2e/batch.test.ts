@@ -97,4 +97,28 @@ onBothSetups('A batch', (api) => {
       ['not-supported', 'Bundle.entry[1].request.url'],
     ]);
   });
+
+  it.each(['batch', 'transaction'])(
+    'never takes an operation in a %s for a write',
+    async (type) => {
+      const resource = patient();
+      for (const url of [
+        'Patient/$validate?mode=create',
+        'Patient/%24validate',
+        'Patient/_search',
+      ]) {
+        const { text } = await api.post('/fhir', { ...batch(entry(resource, { url })), type });
+        expect(text).toContain('An entry cannot run an operation');
+      }
+      expect(await api.find(`Patient?identifier=${token(resource.identifier[0])}`)).toEqual([]);
+    },
+  );
+
+  it('does not take another entry’s bytes for a document held elsewhere', async () => {
+    const bytes = { ...entry(binary()), fullUrl: 'https://sender.example/fhir/Binary/1' };
+    const described = entry(
+      document(await api.newPatient(), { attachment: { url: bytes.fullUrl } }),
+    );
+    expect(statusesIn((await api.post('/fhir', batch(bytes, described))).body)).toEqual([201, 400]);
+  });
 });

@@ -90,6 +90,11 @@ onBothSetups('Formats', (api) => {
   it.each([
     [Buffer.from(declared('UTF-8'), 'latin1'), XML_TYPE, /not valid utf-8 at line 3, column 24/],
     [Buffer.from(declared('US-ASCII'), 'latin1'), XML_TYPE, /not valid ASCII at line 3/],
+    [
+      Buffer.from(declared('windows-1252').replace('ë', '\x81'), 'latin1'),
+      XML_TYPE,
+      /not valid windows-1252/,
+    ],
     [xmlOf('\n<name>'), XML_TYPE, /line 2, column \d+/],
     [xmlOf('<name><text value="a\u0001"/></name>'), XML_TYPE, /line 1, column \d+/],
     [JSON.stringify(patient({ name: [{ text: 'a\u0001' }] })), JSON_TYPE, /no control characters/],

@@ -257,4 +257,32 @@ onBothSetups('A submission set as a List', (api) => {
       expect(answers.map(({ status }) => status).sort()).toEqual([201, 400]);
     }
   });
+
+  it('tells a recipient that a manifest names in the List’s way, and finds any of its authors', async () => {
+    const [subject, recipient] = [await api.newPatient(), someRecipient()];
+    const contained = ['First', 'Second'].map((id) => ({
+      resourceType: 'Practitioner',
+      id,
+      name: [{ family: id }],
+    }));
+    const author = contained.map(({ id }) => ({ reference: `#${id}` }));
+    const [reference] = await api.accepted(
+      ...set(subject, {
+        contained,
+        author,
+        source: 'urn:oid:2.999.1',
+        extension: [intendedFor(recipient), sourceId()],
+      }),
+    );
+    await expect.poll(() => api.deliveries({ recipient })).toHaveLength(1);
+    await api
+      .patch(reference, [
+        { op: 'add', path: '/extension/-', value: intendedFor('Practitioner/late') },
+      ])
+      .expect(400);
+    expect(await api.find(`List?patient=${subject.reference}&source.family=Second`)).toEqual([
+      asList(reference),
+    ]);
+    await api.setStatus(asList(reference), 'retired').expect(200);
+  });
 });

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { problemsIn } from '../support/client.js';
-import { document, entry, relatesTo, set, token } from '../support/fixtures.js';
-import { folder } from '../support/mhd.js';
+import { idOf, problemsIn } from '../support/client.js';
+import { document, entry, patient, relatesTo, set, token } from '../support/fixtures.js';
+import { folder, items } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
 
 onBothSetups('Merging patients', (api) => {
@@ -112,5 +112,43 @@ onBothSetups('Merging patients', (api) => {
       .expect(200);
     await filed(a);
     expect(await api.find(`DocumentReference?patient=${b.reference}`)).toEqual([]);
+  });
+
+  it('keeps the documents of an identifier that the merge takes off the old Patient', async () => {
+    const [old, survivor] = await patients(2);
+    const reference = await filed({ identifier: old.identifier });
+    const link = [{ type: 'replaced-by', other: { reference: survivor.reference } }];
+    await api
+      .put(old.reference, { resourceType: 'Patient', id: idOf(old.reference), link })
+      .expect(200);
+    expect(await api.find(`DocumentReference?patient=${survivor.reference}`)).toEqual([reference]);
+    await api.post('DocumentReference', document({ identifier: old.identifier })).expect(400);
+  });
+
+  it('lets a condition that matched two duplicates find their survivor', async () => {
+    const old = await api.newPatient();
+    const survivor = await api.newPatient({ identifier: [old.identifier] });
+    const create = () =>
+      api.post('Patient', patient()).set('If-None-Exist', `identifier=${token(old.identifier)}`);
+    await create().expect(412);
+    await into(old, survivor).expect(200);
+    expect((await create().expect(200)).body.id).toBe(idOf(survivor.reference));
+  });
+
+  it('lets the old id’s folder grow, under either id, in a set of the survivor’s', async () => {
+    const [old, survivor] = await patients(2);
+    const { body } = await api.post('List', folder(old)).expect(201);
+    await into(old, survivor).expect(200);
+    const members = [];
+    for (const { reference } of [old, survivor]) {
+      members.push(await filed(survivor));
+      await api
+        .put(`List/${body.id}`, { ...body, subject: { reference }, entry: items(members) })
+        .expect(200);
+    }
+    const { entry: sets } = await api.read(`DocumentManifest?item=List/${body.id}&_sort=created`);
+    expect(sets.map(({ resource }) => resource.subject.reference)).toEqual(
+      [old, survivor, survivor].map(({ reference }) => reference),
+    );
   });
 });

@@ -195,6 +195,47 @@ onBothSetups('Publishing one document', (api) => {
       ]);
     });
 
+    it('does not file one twin’s document under the other, whose insurance number it shares', async () => {
+      const insurance = { system: 'urn:oid:2.999.10', value: randomUUID() };
+      const [a, b] = [1, 2].map(() => ({ system: 'urn:oid:2.999.6', value: randomUUID() }));
+      const text = cda({ patientIds: [b.value] }).replace(
+        '<patient>',
+        `<id root="2.999.10" extension="${insurance.value}"/>$&`,
+      );
+      await api.newPatient({ identifier: [a, insurance] });
+      expect(problemsIn(await api.post(GENERATE, latin1(text)))).toEqual([
+        ['XDSPatientIdDoesNotMatch', 'DocumentReference.subject'],
+      ]);
+      const { reference } = await api.newPatient({ identifier: [b, insurance] });
+      expect((await generated(latin1(text))).subject).toEqual({ reference, identifier: b });
+    });
+
+    it('keeps a FHIR document’s labels, its draft status, and what it replaces', async () => {
+      const { identifier } = await api.newPatient();
+      const [first, second] = [fhirDocument(identifier), fhirDocument(identifier)];
+      const shared = { system: 'urn:example:set', value: randomUUID() };
+      const author = [{ identifier: shared, display: 'Dr Haddad' }];
+      Object.assign(first.entry[0].resource, {
+        identifier: shared,
+        status: 'preliminary',
+        author,
+        meta: { security: [{ code: 'ETH' }] },
+      });
+      second.entry[0].resource.relatesTo = [
+        { code: 'replaces', targetIdentifier: shared },
+        { code: 'appends', targetReference: { reference: 'Composition/0' } },
+      ];
+
+      const draft = await generated(first);
+      expect(draft).toMatchObject({
+        docStatus: 'preliminary',
+        author,
+        securityLabel: [{}, { coding: [{ code: 'ETH' }] }],
+      });
+      expect((await generated(second)).context.related).toEqual([{ display: 'Composition/0' }]);
+      expect(await api.statuses(`DocumentReference/${draft.id}`)).toEqual(['superseded']);
+    });
+
     const valid = cda({ patientIds: ['1'] });
     it.each([
       ['plain text', binary(), /send a CDA or FHIR document/],

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { problemsIn } from '../support/client.js';
-import { document, entry, manifest, uniqueId } from '../support/fixtures.js';
+import { document, entry, manifest, token, uniqueId } from '../support/fixtures.js';
 import { folder } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
 
@@ -80,5 +80,53 @@ onBothSetups('References', (api) => {
       await api.post('DocumentReference', document(await api.newPatient(), fields)),
     );
     expect(problems.map(([, expression]) => expression)).toEqual([`DocumentReference.${at}`]);
+  });
+
+  it('do not make a patient of a subject that says it is something else', async () => {
+    const { reference, identifier } = await api.newPatient();
+    const [device] = await api.accepted(entry(document({ type: 'Device', identifier })));
+    for (const query of [
+      `patient=${reference}`,
+      `patient.identifier=${token(identifier)}`,
+      `subject:Group.identifier=${token(identifier)}`,
+    ])
+      expect(await api.find(`DocumentReference?${query}`), query).toEqual([]);
+    expect(
+      await api.find(`DocumentReference?subject:Device.identifier=${token(identifier)}`),
+    ).toEqual([device]);
+  });
+
+  it('may name a patient by a URL that shows no type of FHIR’s', async () => {
+    const subject = { reference: `https://index.example/People/${uniqueId().value.slice(-36)}` };
+    const [member] = await api.accepted(entry(document(subject)));
+    await api.accepted(entry(folder(subject, [member])));
+    expect(await api.find(`DocumentReference?patient=${subject.reference}`)).toEqual([member]);
+  });
+
+  it('may all point to one large contained resource', async () => {
+    const type = { coding: Array.from({ length: 100 }, (_, i) => ({ code: String(i) })) };
+    const identifier = Array.from({ length: 500 }, () => ({ type, ...uniqueId() }));
+    const fields = {
+      contained: [{ resourceType: 'Practitioner', id: 'x', identifier }],
+      author: Array(1000).fill({ reference: '#x' }),
+    };
+    const [reference] = await api.accepted(entry(document(await api.newPatient(), fields)));
+    expect(await api.find(`DocumentReference?author.identifier=${token(identifier[499])}`)).toEqual(
+      [reference],
+    );
+  });
+
+  it('are checked in an update as in a creation', async () => {
+    const { body } = await api
+      .post('DocumentReference', document(await api.newPatient()))
+      .expect(201);
+    for (const id of [body.id, `new-${body.id}`]) {
+      const sent = { ...body, id, custodian: { reference: '#none' } };
+      for (const response of [
+        await api.put(`DocumentReference/${id}`, sent),
+        await api.submit(entry(sent, { method: 'PUT', url: `DocumentReference/${id}` })),
+      ])
+        expect(problemsIn(response)).toEqual([['invariant', expect.stringMatching(/custodian$/)]]);
+    }
   });
 });

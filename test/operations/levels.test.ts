@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { clientFor, problemsIn, referencesIn } from '../support/client.js';
 import { binary, document, entry, patient, set } from '../support/fixtures.js';
-import { cda, folder, mhd3, mhd4, provide } from '../support/mhd.js';
+import { cda, fhirDocument, folder, mhd3, mhd4, provide } from '../support/mhd.js';
 import { onOwnSetups } from '../support/setups.js';
 
 const NO_PROFILE = ['XDSRegistryMetadataError', 'Bundle.meta.profile'];
@@ -34,6 +34,12 @@ onOwnSetups('Levels of metadata', (start) => {
     ])
       await api.post('/fhir', provide(subject, profile)).expect(200);
     await api.submit(entry(patient())).expect(200);
+    const byPut = (resource) =>
+      entry({ ...resource, id: 'x' }, { method: 'PUT', url: 'DocumentReference/x' });
+    expect(problemsIn(await api.submit(byPut(document(subject))))).toEqual([NO_PROFILE]);
+    expect(
+      placesIn(await api.put('DocumentReference/x', document({}, { id: 'x', subject: undefined }))),
+    ).toEqual(['subject']);
 
     await api.post('DocumentReference', document(subject)).expect(201);
     await api
@@ -73,6 +79,13 @@ onOwnSetups('Levels of metadata', (start) => {
     expect(placesIn(await api.post('DocumentReference', document(subject)))).toContain(
       'securityLabel',
     );
+    const generated = await api
+      .post('DocumentReference/$generate-metadata', fhirDocument(subject.identifier))
+      .expect(200);
+    expect(
+      (await api.read(generated.body.parameter[0].valueReference.reference)).context.facilityType
+        .coding[0].code,
+    ).toBe('UNK');
     const stranger = await api.post(
       '/fhir',
       provide({ reference: 'https://other.example/fhir/Patient/1' }, profile),

@@ -52,6 +52,7 @@ const PRIMITIVES = {
   xhtml: fc
     .constantFrom(
       'a &amp; b',
+      '<pre title=">">a\r\nb</pre>',
       "\n  <p class='x'>é&#160;<br/><b></b></p>\n",
       '<![CDATA[<i>]]><!-- note -->',
     )

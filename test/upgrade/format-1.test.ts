@@ -108,6 +108,12 @@ onOwnSetups('What store format 1 held', (start) => {
         document({ reference: 'Patient/kept' }, relatesTo('replaces', 'DocumentReference/letter')),
       )
       .expect(201);
+    await api
+      .put('DocumentReference/lax', {
+        ...(await api.read('DocumentReference/lax')),
+        status: 'superseded',
+      })
+      .expect(200);
     await api.setStatus('DocumentReference/lax', 'entered-in-error').expect(200);
     expect((await api.bytes('DocumentReference/lax?_format=xml')).body.toString()).toContain(
       'a &lt;b&gt; &amp; c',

@@ -1,6 +1,6 @@
 import type { ContactPoint, Reference } from './models/datatypes.js';
 import type { DocumentManifest } from './models/document-manifest.js';
-import { carrierUrl } from './models/mhd.js';
+import { carrierUrl, mhdExtensions } from './models/mhd.js';
 import { alsoKnownAs, containedTarget, isSameParty, namesOf, type Identity } from './references.js';
 
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
@@ -11,10 +11,12 @@ export interface Recipient extends Identity {
 /** What the registry knows of the party with these names, which is at least the names. */
 export type RecipientLookup = (names: string[], type?: string) => Promise<Recipient>;
 
-/** Everyone that a set is addressed to, with those that only a List has a place for. */
-export function addresseesOf({ recipient = [], extension = [] }: DocumentManifest): Reference[] {
+/** Everyone that a set is addressed to, in whichever way either of its forms would show. */
+export function addresseesOf(manifest: DocumentManifest): Reference[] {
+  const { recipient = [], extension = [] } = manifest;
   const carried = extension.filter(({ url }) => url === carrierUrl('List.intendedRecipient'));
-  return [...recipient, ...carried.flatMap(({ valueReference }) => valueReference ?? [])];
+  const others = [...carried, ...mhdExtensions(manifest, 'intendedRecipient')];
+  return [...recipient, ...others.flatMap(({ valueReference }) => valueReference ?? [])];
 }
 
 /** A manifest's recipients, each once, however many times and ways the manifest names them. */

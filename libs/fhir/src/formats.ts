@@ -1,4 +1,4 @@
-import { Refusal, refuseIfAny, type Problem, type Resource } from '#documents';
+import { MAX_PROBLEMS, Refusal, type Problem, type Resource } from '#documents';
 import { stringifyJson } from './json/decimal.js';
 import { parseJson } from './json/parse.js';
 import { structureProblems } from './structure/validate.js';
@@ -47,9 +47,19 @@ export function formProblems({ value, problems }: Parsed, path?: string): Proble
   return [...problems, ...others];
 }
 
-/** The resource in a body, or a refusal with all that is wrong with its form. */
-export function resourceIn(body: Parsed, path?: string): Resource {
-  refuseIfAny(formProblems(body, path));
+/**
+ * The resource in a body, or a refusal with all that is wrong with its form. An invariant broken
+ * within an update is left to the registry, which knows whether the stored record broke it already.
+ */
+export function resourceIn(
+  body: Parsed,
+  path?: string,
+  isInUpdate: (expression: string) => boolean = () => false,
+): Resource {
+  const problems = formProblems(body, path);
+  const canWait = ({ type, expression = '' }: Problem): boolean =>
+    type === 'invariant' && isInUpdate(expression);
+  if (problems.length > MAX_PROBLEMS || !problems.every(canWait)) throw new Refusal(problems);
   return body.value as Resource;
 }
 

@@ -24,12 +24,15 @@ export function isSubsetted({ meta }: Resource): boolean {
 
 export function parseElements(value: string, type: string): string[] {
   const { elements, properties } = definitionOf(type);
-  return value.split(',').map((text) => {
-    const name = text.trim().replace(`${type}.`, '');
-    const element = properties.get(name)?.element ?? elements.find((row) => nameOf(row) === name);
-    if (element) return nameOf(element);
-    throw new BadValue(`${quote(text)} is not one of ${elements.map(nameOf).join(', ')}`);
-  });
+  return value
+    .split(',')
+    .filter((text) => text !== 'resourceType')
+    .map((text) => {
+      const name = text.trim().replace(`${type}.`, '');
+      const element = properties.get(name)?.element ?? elements.find((row) => nameOf(row) === name);
+      if (element) return nameOf(element);
+      throw new BadValue(`${quote(text)} is not one of ${elements.map(nameOf).join(', ')}`);
+    });
 }
 
 /** What is mandatory always stays, and so does whatever is contained and still referred to. */

@@ -12,6 +12,10 @@ export function decodeText(bytes: Buffer, charset = 'utf-8'): string {
   // The decoder takes ASCII for windows-1252, in which every byte means something.
   if (/^(us-)?ascii$/i.test(encoding) && !isAscii(bytes))
     throw undecodable('ASCII', bytes.toString('latin1').replace(/[\x80-\xff]/, '\ufffd'));
+  // Nor does it mind the five bytes that windows-1252 leaves undefined.
+  const undefinedByte = /[\x81\x8d\x8f\x90\x9d]/;
+  if (encoding.endsWith('1252') && undefinedByte.test(bytes.toString('latin1')))
+    throw undecodable(encoding, bytes.toString('latin1').replace(undefinedByte, '\ufffd'));
   try {
     // Some releases of Node take windows-1252 for Latin-1, except when streaming.
     if (decoder.encoding === 'windows-1252') return decoder.decode(bytes, { stream: true });

@@ -50,7 +50,10 @@ export class Directory {
     for (const own of references) {
       const row = await this.row(own);
       references.push(...(row?.absorbed ?? []));
-      const names = identifierNames(row?.resource.identifier);
+      const names = [
+        ...identifierNames(row?.resource.identifier),
+        ...(row?.formerIdentifiers ?? []),
+      ];
       const holders = await Promise.all(names.map((name) => this.holders(name, typeOf(own))));
       identifiers.push(...names.filter((_, i) => holders[i]?.[0] === own));
     }
@@ -87,14 +90,15 @@ export class Directory {
       new Set(identifierNames(after.identifier)),
     ];
     const changed = [...old, ...now].filter((name) => old.has(name) !== now.has(name));
-    await Promise.all(
-      changed.map(async (name) => {
-        const others = (await this.holders(name)).filter((holder) => holder !== reference);
-        this.transaction.put(IDENTIFIERS, digestId(name), {
-          holders: now.has(name) ? [...others, reference] : others,
-        });
-      }),
-    );
+    await Promise.all(changed.map((name) => this.hold(name, reference, now.has(name))));
+  }
+
+  /** Records whether the party at `reference` has an identifier. */
+  async hold(identifier: string, reference: string, isHeld: boolean): Promise<void> {
+    const others = (await this.holders(identifier)).filter((holder) => holder !== reference);
+    this.transaction.put(IDENTIFIERS, digestId(identifier), {
+      holders: isHeld ? [...others, reference] : others,
+    });
   }
 
   private async row(name: string): Promise<StoredRecord<Party> | undefined> {

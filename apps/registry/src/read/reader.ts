@@ -87,6 +87,12 @@ export class Reader {
   }
 
   private async current(type: RecordType, id: string): Promise<Version> {
+    if (id === '_history')
+      throw Refusal.of(
+        'not-found',
+        'not-supported',
+        `A history is of one record, as in ${type}/7/_history. To see what has changed, search by _lastUpdated.`,
+      );
     const record = await new Catalog(this.store).get(type, id);
     if (record) return record;
     throw notFound(type, id);

@@ -30,6 +30,8 @@ export interface StoredRecord<R extends RecordResource = RecordResource> extends
   mergedInto?: string;
   /** Of a Patient: those that were merged directly into it. */
   absorbed?: string[];
+  /** Of a Patient that is merged away: identifiers that it has lost, and that still stand for it. */
+  formerIdentifiers?: string[];
 }
 
 export const RECORDS = Object.fromEntries(

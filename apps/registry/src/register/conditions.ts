@@ -1,5 +1,6 @@
 import {
   isRecordType,
+  localId,
   quote,
   Refusal,
   type Filter,
@@ -9,7 +10,11 @@ import {
 } from '#documents';
 import { linksOfEntry, parseCondition, type Link, type SearchContext } from '#fhir';
 import { digestId, type Collection, type Transaction } from '#storage';
-import { storedTypes, type Catalog } from '../records/catalog.js';
+import { storedTypes } from '../records/catalog.js';
+import type { Lookup } from '../search/lookup.js';
+
+/** More duplicates of one patient than this are taken for different people. */
+const MAX_MERGED = 20;
 
 /** Rows with nothing in them. Those who race to create the same thing meet on one. */
 export const CONDITION_LOCKS: Collection<Record<string, never>> = { name: 'conditions' };
@@ -26,7 +31,7 @@ export class Conditions {
   private readonly meanings = new Map<string, string>();
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly lookup: Lookup,
     private readonly transaction: Transaction,
     private readonly context: SearchContext,
   ) {}
@@ -109,8 +114,18 @@ export class Conditions {
     filter: Filter,
     path: string,
   ): Promise<string | undefined> {
-    const { records, next } = await this.catalog.page(type, { filter, limit: 1 });
-    if (next) {
+    const { catalog, directory } = this.lookup;
+    const { records, next } = await catalog.page(type, {
+      filter,
+      limit: type === 'Patient' ? MAX_MERGED : 1,
+    });
+    // Duplicates that have been merged are one patient.
+    const duplicates = records.length > 1 ? records : [];
+    const survivors = new Set(
+      await Promise.all(duplicates.map(({ id }) => directory.survivor(`${type}/${id}`))),
+    );
+    if (!next && survivors.size === 1) return localId(type, [...survivors][0]);
+    if (next || records.length > 1) {
       const message = `More than one ${type} matches the condition: make it narrower, or name the record by its id.`;
       this.problems.push({
         category: 'precondition-failed',

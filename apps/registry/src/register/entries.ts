@@ -18,11 +18,12 @@ import {
   type Problem,
   type RecordResource,
 } from '#documents';
-import { patched } from '#fhir';
+import { patched, structureProblems } from '#fhir';
 import { shownAs, storedTypes } from '../records/catalog.js';
 import type { Version } from '../records/collections.js';
 import type { ResolvedEntry } from './conditions.js';
 import type { Ledger, Touched } from './ledger.js';
+import { followingMerges } from './merges.js';
 import { claimListId, loadAs, storedForm } from './views.js';
 
 export interface EntryContext {
@@ -87,8 +88,10 @@ async function applyEntry(
 
   const { floor, claimed } = context;
   const groups = groupsOf(claimed && meets(claimed, floor) ? claimed : floor);
-  const lacking = (version: RecordResource): Problem[] =>
-    groups.length > 0 ? metadataProblems(version, path, groups) : [];
+  const lacking = (version: RecordResource): Problem[] => [
+    ...(action === 'update' ? structureProblems(version, path) : []),
+    ...(groups.length > 0 ? metadataProblems(version, path, groups) : []),
+  ];
 
   if (!record) {
     if (!resource) {
@@ -99,7 +102,7 @@ async function applyEntry(
       throw Refusal.of('not-found', 'not-found', `${missing}.`);
     }
     // Only here is a PUT known to create, and the type of each linked entry known.
-    ledger.report(...lacking(resource));
+    ledger.report(...lacking(resource), ...(entry.ifNew ?? []));
     if (action !== 'create') await claimListId(ledger, entry);
     return create(
       ledger,
@@ -166,7 +169,8 @@ async function update(
   path: string,
 ): Promise<void> {
   const stored = record.after.resource;
-  if (isFiled(stored) && isFiled(sent)) refuseIfAny(changeProblems(stored, sent, path));
+  if (isFiled(stored) && isFiled(sent))
+    refuseIfAny(changeProblems(await followingMerges(ledger, stored, sent), sent, path));
   if (Buffer.byteLength(JSON.stringify(sent)) > MAX_METADATA_BYTES) {
     throw Refusal.of(
       'too-large',

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
 import {
+  designationsOf,
   isDocument,
+  namesOf,
   URI_SYSTEM,
   type DocumentManifest,
   type DocumentReference,
@@ -23,10 +25,14 @@ export async function makeSet(
   now: Date,
 ): Promise<Touched<DocumentManifest>> {
   const [{ after, path }] = members;
-  const { subject, contained } = after.resource;
-  const { type, author } = isDocument(after.resource)
-    ? after.resource
-    : { type: undefined, author: undefined };
+  const { resource } = after;
+  const [type, author] = isDocument(resource)
+    ? [resource.type, resource.author]
+    : [designationsOf(resource)[0]];
+  // A folder may be older than its patient's merge, and nothing new is filed under the old id.
+  const [name = ''] = namesOf(resource.subject, resource);
+  const survivor = await ledger.directory.survivor(name);
+  const subject = survivor === name ? resource.subject : { reference: survivor };
   const manifest = {
     resourceType: 'DocumentManifest',
     id: uuidv7(),
@@ -39,7 +45,10 @@ export async function makeSet(
     source: await ownOid(ledger.transaction),
     content: members.map(({ reference }) => ({ reference })),
   } satisfies DocumentManifest;
-  return ledger.add({ resource: compact(containing(manifest, contained)), method: 'POST' }, path);
+  return ledger.add(
+    { resource: compact(containing(manifest, resource.contained)), method: 'POST' },
+    path,
+  );
 }
 
 async function ownOid(transaction: Transaction): Promise<string> {

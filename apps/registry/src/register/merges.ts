@@ -1,4 +1,14 @@
-import { isExternal, localId, namesOf, violation, type Party } from '#documents';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  identifierNames,
+  isExternal,
+  isList,
+  localId,
+  namesOf,
+  violation,
+  type Filed,
+  type Party,
+} from '#documents';
 import type { Ledger, Touched } from './ledger.js';
 
 type Patient = Touched<Party>;
@@ -17,6 +27,8 @@ export async function applyMerges(ledger: Ledger): Promise<void> {
     const { mergedInto } = patient.after;
     const others = await replacementsOf(ledger, patient);
     const [other] = others;
+    // A link stored before links were acted on may lead nowhere. That blocks no other change.
+    const isNew = !isDeepStrictEqual(patient.before?.resource.link, patient.after.resource.link);
 
     if (mergedInto) {
       const survivor = await directory.survivor(mergedInto);
@@ -26,12 +38,43 @@ export async function applyMerges(ledger: Ledger): Promise<void> {
       if (!named.includes(survivor)) ledger.report(violation.mergeUndone(at, survivor));
       else if (named.some((name) => name !== survivor)) ledger.report(violation.unclearMerge(at));
     } else if (other?.before?.mergedInto) {
-      ledger.report(
-        violation.mergedPatient(at, other.reference, await directory.survivor(other.reference)),
-      );
-    } else if (others.length > 0 && !(await merge(ledger, patient, others)))
+      if (isNew)
+        ledger.report(
+          violation.mergedPatient(at, other.reference, await directory.survivor(other.reference)),
+        );
+    } else if (others.length > 0 && !(await merge(ledger, patient, others)) && isNew)
       ledger.report(violation.unclearMerge(at));
+    if (patient.after.mergedInto) await keepIdentifiers(ledger, patient);
   }
+}
+
+/**
+ * A feed may take the identifiers off a Patient that it merges away. Unless another Patient has one,
+ * it goes on leading to the survivor, or the documents filed under it would be found by nobody.
+ */
+async function keepIdentifiers(ledger: Ledger, patient: Patient): Promise<void> {
+  const { reference, before, after } = patient;
+  const dropped: string[] = [];
+  for (const name of identifierNames(before?.resource.identifier))
+    if ((await ledger.directory.holders(name, 'Patient')).length === 0) dropped.push(name);
+  for (const name of dropped) await ledger.directory.hold(name, reference, true);
+  if (dropped.length > 0)
+    ledger.change(patient, {
+      formerIdentifiers: [...new Set([...(after.formerIdentifiers ?? []), ...dropped])],
+    });
+}
+
+/** `stored`, with the subject of `sent` if it is a folder and a merge has made the two one patient. */
+export async function followingMerges(
+  { directory }: Ledger,
+  stored: Filed,
+  sent: Filed,
+): Promise<Filed> {
+  const [was] = namesOf(stored.subject, stored);
+  const survivor = isList(stored) && was && (await directory.survivor(was));
+  return survivor !== was && survivor === sent.subject?.reference
+    ? { ...stored, subject: sent.subject }
+    : stored;
 }
 
 /** The Patients that a Patient's links say replace it, with a gap for any that is not registered. */

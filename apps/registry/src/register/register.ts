@@ -16,6 +16,7 @@ import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
 import { addressSet, eventsOf, type KeyedEvent } from './events.js';
 import { fileReplacements, fillFolders } from './folders.js';
+import { settleGenerated } from './generated.js';
 import { Ledger, type Touched } from './ledger.js';
 import { resolveLogicalReferences } from './logical-references.js';
 import { applyMerges } from './merges.js';
@@ -43,7 +44,7 @@ export async function register(
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
   const lookup = new Lookup(store);
-  const conditions = new Conditions(lookup.catalog, transaction, {
+  const conditions = new Conditions(lookup, transaction, {
     fhirBase,
     records: lookup,
     now,
@@ -53,7 +54,8 @@ export async function register(
   const takeBack = transaction.savepoint();
 
   const ledger = new Ledger(transaction);
-  await resolveLogicalReferences(ledger, entries, lookup.catalog);
+  await resolveLogicalReferences(ledger, entries, lookup.catalog, settings.maxSetDocuments);
+  await settleGenerated(ledger, entries);
   const records = await applyEntries(ledger, entries, {
     fhirBase,
     maxDepth,

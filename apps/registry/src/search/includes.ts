@@ -1,5 +1,5 @@
 import { isIdentifierName, localTarget, where, type RecordType } from '#documents';
-import { filingNames, type Include } from '#fhir';
+import { namesBy, type Include } from '#fhir';
 import { shownAs, type Shown } from '../records/catalog.js';
 import type { Lookup } from './lookup.js';
 
@@ -51,7 +51,7 @@ async function referred(
 ): Promise<Shown[]> {
   const names = from
     .filter(({ resourceType }) => resourceType === source)
-    .flatMap((record) => filingNames(parameter, record));
+    .flatMap((record) => namesBy(parameter, record));
   const references = await Promise.all(
     [...new Set(names)].map(async (name) =>
       isIdentifierName(name) ? directory.firstHolders([name]) : [name],

@@ -1,4 +1,5 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
+import { Refusal } from '#documents';
 import { decodeQuery } from '#fhir';
 import {
   AcceptsFhir,
@@ -39,6 +40,10 @@ export class SearchController {
     if (body.length > 0) requireMediaType(request, ['application/x-www-form-urlencoded']);
     const form = decodeQuery(bodyAsText(request, body).replace(/\r?\n$/, ''), charsetOf(request));
     const query = new URLSearchParams([...decodeQuery(queryTextOf(request)), ...form]);
+    if (query.toString().length > FORM_LIMIT.bytes) {
+      const message = `Once escaped, the search passes the limit of ${FORM_LIMIT.bytes} bytes: split it.`;
+      throw Refusal.of('too-large', 'too-long', message);
+    }
     // The form may hold a `_format`, which the guard has not seen.
     answerFormat(request, query);
     await this.answer(type, query, request, reply);

@@ -12,7 +12,6 @@ import {
 import {
   bundle,
   claimsOf,
-  formProblems,
   isBinary,
   linksOfEntry,
   operationOutcome,
@@ -63,7 +62,12 @@ export class Batch {
     if (idempotency) await this.intake.commit({ id: 'batch', binaries: [], idempotency });
 
     const siblings = new Set(
-      items.map(({ entry }) => entry.fullUrl).filter((url) => url?.startsWith('urn:')),
+      items
+        .filter(
+          ({ entry: { request, fullUrl } }) =>
+            request?.method === 'POST' || fullUrl?.startsWith('urn:'),
+        )
+        .map(({ entry }) => entry.fullUrl),
     );
     const answers: BundleEntry[] = [];
     let room = this.settings.maxRequestSize;
@@ -125,7 +129,7 @@ export class Batch {
   ): Promise<BundleEntry> {
     const { settings } = this;
     const { method, url = '' } = entry.request ?? {};
-    if (resource) refuseIfAny(formProblems(resource, `${path}.resource`));
+    if (resource) resourceIn(resource, `${path}.resource`, () => method === 'PUT');
     if (method === 'GET' && room < 0) throw noRoom();
     const reading = method === 'GET' ? readingIn(url) : undefined;
     if (reading?.type === 'Binary' && reading.id && !reading.isHistory) {

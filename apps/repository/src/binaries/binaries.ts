@@ -77,7 +77,7 @@ export class Binaries {
       throw Refusal.of(
         'not-found',
         'not-found',
-        `There is no Binary with the id ${quote(id)}, at version ${quote(version)}.`,
+        `There is no Binary with the id ${quote(id)}${version === '1' ? '' : ` at version ${quote(version)}`}.`,
       );
     if (row.value.withdrawn)
       throw Refusal.of(

@@ -6,17 +6,14 @@ import {
   resourceIn,
   structureProblems,
   type Bundle,
-  type Format,
+  type GenerateContext,
 } from '#fhir';
 import { measure } from '../binaries/binaries.js';
 import type { Interaction } from '../submit/interaction.js';
 import type { Inputs } from './inputs.js';
 
 /** ITI-106: the creation of a DocumentReference, drawn from the document that it is to describe. */
-export function generated(
-  { resource, path }: Inputs,
-  context: { format: Format; maxDepth: number; now: Date },
-): Interaction {
+export function generated({ resource, path }: Inputs, context: GenerateContext): Interaction {
   const document = resource && resourceIn(resource, path);
   if (!document || !['Binary', 'Bundle'].includes(document.resourceType)) {
     const message = 'The operation needs a parameter named document, with a Binary or a Bundle.';

@@ -66,7 +66,12 @@ export class OperationsController {
     const { maxDepth, metadata } = this.settings;
     const format = formatOf(header(request, 'content-type')) ?? 'json';
     const inputs = inputsOf(body, queryOf(request), 'document', []);
-    const interaction = generated(inputs, { format, maxDepth, now: this.clock.now() });
+    const interaction = generated(inputs, {
+      format,
+      maxDepth,
+      level: metadata,
+      now: this.clock.now(),
+    });
     return this.submitter.answer(alone(interaction, metadata), request, bytes, 'generated');
   }
 }

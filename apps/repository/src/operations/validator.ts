@@ -23,6 +23,7 @@ import {
   type Profile,
 } from '#fhir';
 import { Settings, type FhirAnswer } from '#platform';
+import { isBatch } from '../batch/batch.js';
 import { Binaries } from '../binaries/binaries.js';
 import { timeoutAnswer } from '../receipts/answers.js';
 import { alone } from '../submit/claims.js';
@@ -83,13 +84,22 @@ export class Validator {
         `The URL is for a ${target.type}, and this is a ${resource.resourceType}: correct one of them.`,
       );
 
+    if (mode === 'update' && (target.id ?? resource.id) === undefined)
+      throw Refusal.of('invalid', 'required', 'To validate an update, give the record’s id.');
+    if (mode && mode !== 'profile' && isBatch(body))
+      throw Refusal.of(
+        'invalid',
+        'not-supported',
+        'A batch’s entries are independent: validate each by itself.',
+      );
+
     const profiles = [...asked, ...claimsOf(resource)];
     const problems = this.ownProblems(resource, profiles);
     try {
       const submittal = this.submittalFor(
         resource,
         profiles,
-        mode === 'update' ? (target.id ?? resource.id ?? '') : undefined,
+        mode === 'update' ? (target.id ?? resource.id) : undefined,
       );
       if (submittal && (mode === 'create' || mode === 'update')) {
         const form = { shape: 'transaction', returns: 'minimal' } as const;

@@ -1,6 +1,8 @@
 // What MHD asks of a bundle as a whole (ITI-65), and what the server's own level asks.
 import {
+  distinct,
   isDocument,
+  isFiled,
   isManifest,
   isSet,
   meets,
@@ -26,29 +28,29 @@ export function heldTo(profiles: Profile[], interactions: Interaction[], floor: 
     .at(-1);
   const groups = [...new Set(profiles.flatMap((profile) => profile.groups))];
   const created = interactions.filter(({ action }) => action === 'create');
-  const problems: Problem[] = [];
-
-  // A bundle that only registers parties or corrects records is no submission of documents.
-  const shares = created.some(({ type }) =>
-    ['DocumentReference', 'DocumentManifest', 'List'].includes(type),
+  const fitting = PROFILES.find(({ type, level }) => type === 'Bundle' && level === floor);
+  const unclaimed = meets(claimed ?? 'basic', floor)
+    ? []
+    : [violation.noProfile('Bundle.meta.profile', floor, fitting?.url ?? '')];
+  // Parties and corrections are no submission of documents, and need no profile.
+  const faultsOf = ({ resource, path }: Interaction): Problem[] =>
+    resource && isFiled(resource)
+      ? [...unclaimed, ...(claimed ? metadataProblems(resource, path, groups) : [])]
+      : [];
+  const problems = distinct(created.flatMap(faultsOf));
+  const held = interactions.map((item) =>
+    item.action === 'update' ? { ...item, ifNew: faultsOf(item) } : item,
   );
-  if (shares && !meets(claimed ?? 'basic', floor)) {
-    const fitting = PROFILES.find(({ type, level }) => type === 'Bundle' && level === floor);
-    problems.push(violation.noProfile('Bundle.meta.profile', floor, fitting?.url ?? ''));
-  }
+
   for (const release of new Set(profiles.map((profile) => profile.release))) {
     const { type, name } = SET_FORMS[release];
     if (!created.some((item) => item.type === type && item.resource && isSet(item.resource)))
       problems.push(violation.noSet('Bundle.entry', name));
   }
-  // An update of a document is its supersession, and it may be older than the profile.
-  for (const { action, resource, path } of claimed ? interactions : [])
-    if (resource && (action === 'create' || !isDocument(resource)))
-      problems.push(...metadataProblems(resource, path, groups));
 
   const isMhd3 = profiles.some(({ release }) => release === 3);
   return {
-    interactions: isMhd3 ? withMendedManifest(interactions) : interactions,
+    interactions: isMhd3 ? withMendedManifest(held) : held,
     claimed,
     problems,
   };
@@ -57,15 +59,16 @@ export function heldTo(profiles: Profile[], interactions: Interaction[], floor: 
 /** A record that comes by itself. For a document, that is Simplified Publish (ITI-105). */
 export function alone(interaction: Interaction, floor: Level): Submittal {
   const { action, resource, path } = interaction;
-  if (action !== 'create' || !resource || !isDocument(resource))
-    return { interactions: [interaction] };
+  if (!resource || !isDocument(resource)) return { interactions: [interaction] };
   const claim = claimsOf(resource).find(({ groups }) => groups.includes('simplified'));
   const groups = claim?.groups ?? (floor === 'basic' ? [] : ['alone' as const]);
+  const problems = groups.length > 0 ? metadataProblems(resource, path, groups) : [];
+  if (action !== 'create') return { interactions: [{ ...interaction, ifNew: problems }] };
   return {
     interactions: [
       claim ? { ...interaction, resource: withoutClaim(resource, claim) } : interaction,
     ],
-    problems: groups.length > 0 ? metadataProblems(resource, path, groups) : [],
+    problems,
   };
 }
 

@@ -3,6 +3,7 @@ import {
   abridged,
   distinct,
   isFiled,
+  isList,
   isManifest,
   isSet,
   MAX_METADATA_BYTES,
@@ -79,11 +80,17 @@ function sizeProblems(interactions: readonly Interaction[], settings: Settings):
     ({ type, resource }) => type === 'DocumentReference' && resource,
   );
   if (sent.length > limit) return [violation.tooManyDocuments('Bundle.entry', sent.length, limit)];
+  // A set lists its folders too.
+  const folders = interactions.filter(
+    ({ resource }) => resource && isList(resource) && !isSet(resource),
+  );
   const tooLong = interactions.flatMap(({ resource, path }) => {
     if (!resource || !isSet(resource)) return [];
     const element = isManifest(resource) ? 'content' : 'entry';
     const listed = (resource as Partial<Record<typeof element, unknown[]>>)[element]?.length ?? 0;
-    return listed > limit ? [violation.tooManyDocuments(`${path}.${element}`, listed, limit)] : [];
+    return listed - folders.length > limit
+      ? [violation.tooManyDocuments(`${path}.${element}`, listed, limit)]
+      : [];
   });
   return [...entryCountProblems(interactions.length, settings), ...tooLong];
 }
@@ -98,6 +105,7 @@ function forRegistry({
   criteria,
   ifMatch,
   generated,
+  ifNew,
 }: Placed): SubmissionEntry[] {
   if (type === 'Binary') return [];
   return [
@@ -111,6 +119,7 @@ function forRegistry({
       criteria,
       ifMatch,
       generated,
+      ifNew,
     },
   ];
 }

@@ -7,7 +7,10 @@ import type { Interaction, Submittal } from './interaction.js';
 
 /** Reads a transaction Bundle, or refuses with all that is wrong with its form. */
 export function fromBundle(body: Parsed, settings: Settings): Submittal {
-  const resource = resourceIn(body);
+  const resource = resourceIn(body, undefined, (expression) => {
+    const position = /^Bundle\.entry\[(\d+)\]\.resource/.exec(expression)?.[1];
+    return (body.value as Bundle).entry?.[Number(position)]?.request?.method === 'PUT';
+  });
   const { resourceType } = resource;
   if (resourceType === 'Bundle') return fromTransaction(resource as Bundle, settings);
   const message = `This address takes a transaction or batch Bundle: post a lone ${resourceType} to /fhir/${resourceType}.`;

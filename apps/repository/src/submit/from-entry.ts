@@ -54,6 +54,10 @@ export function fromEntry(
     throw Refusal.of('invalid', 'required', `A ${method} entry needs a resource.`, path);
 
   const local = relativeTo(settings.fhirBase, url);
+  if (/^[^?]*(\$|%24)/.test(local) || (action !== 'read' && /^[^?]*\/_search/.test(local))) {
+    const message = `An entry cannot run an operation, or search by POST: send ${quote(url)} as a request of its own.`;
+    throw Refusal.of('invalid', 'not-supported', message, `${at}.url`);
+  }
   if (action === 'read') return { ...fromGet(local, `${at}.url`), path, fullUrl };
   const [, named, id, criteria] =
     /^\/?([A-Z][A-Za-z]+)(?:\/([^/?]+))?(?:\?(.*))?$/.exec(local) ?? [];

@@ -24,7 +24,8 @@ export function fromRequest(
     criteria: id === undefined ? queryOf(request).toString() : undefined,
     ifMatch: ifMatch === undefined ? undefined : versionIn(ifMatch),
   };
-  if (request.method === 'PUT') return { action: 'update', ...target, resource: resourceIn(body) };
+  if (request.method === 'PUT')
+    return { action: 'update', ...target, resource: resourceIn(body, undefined, () => true) };
   return { action: 'patch', ...target, patch: asPatch(request, body) };
 }
 

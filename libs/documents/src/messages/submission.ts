@@ -55,6 +55,11 @@ export class SubmissionEntry {
   @IsOptional()
   @IsBoolean()
   generated?: boolean;
+
+  /** What is wrong with an update if it turns out to create its record. */
+  @IsOptional()
+  @IsArray()
+  ifNew?: Problem[];
 }
 
 /** The repository's request that the registry apply these entries, all or none. It has no bytes. */

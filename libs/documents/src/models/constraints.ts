@@ -56,11 +56,14 @@ export function Contained(): PropertyDecorator {
   );
 }
 
+/** What else R4 lets a subject be. Another server's URL need not show a type at all. */
+const OTHER_SUBJECTS = ['Practitioner', 'Group', 'Device', 'Location'];
+
 export function AboutPatient(groups: Group[]): PropertyDecorator {
   return Holds(
     groups,
     (subject: Reference | undefined, owner: Resource) =>
-      !subject || (targetType(subject, owner) ?? 'Patient') === 'Patient',
+      !subject || !OTHER_SUBJECTS.includes(targetType(subject, owner) ?? ''),
     'The subject must be a Patient here: refer to one.',
   );
 }

@@ -71,6 +71,13 @@ export const violation = {
     (identifier: string) =>
       `More than one document has the identifier ${quote(identifier)}: refer to the right one as DocumentReference/{id}.`,
   ),
+  tooManyByIdentifier: rule(
+    undefined,
+    'too-costly',
+    () =>
+      'The references to documents by identifier pass three times CARTULARY_MAX_SET_DOCUMENTS: refer to them by URL.',
+    'too-large',
+  ),
   idOfFolder: rule(
     METADATA_ERROR,
     'conflict',
@@ -154,6 +161,12 @@ export const violation = {
     'business-rule',
     (one: string, other: string) =>
       `The subject names both ${one} and ${other}: correct its reference or its identifier.`,
+  ),
+  unclearHeader: rule(
+    'XDSPatientIdDoesNotMatch',
+    'business-rule',
+    (patients: string[]) =>
+      `The document’s ids for its patient fit ${patients.join(' and ')} only in part, or fit several: register or correct the Patient, or publish the document with its metadata.`,
   ),
   /** P7 */
   mergedPatient: rule(

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Problem } from '../failures.js';
 import type { Identifier, Reference } from '../models/datatypes.js';
-import { uniqueIdOf, type List } from '../models/list.js';
+import { hasCode, uniqueIdOf, type List } from '../models/list.js';
 import { isDocument, isList, isManifest, isSet, type Filed } from '../models/records.js';
 import { addresseesOf } from '../recipients.js';
 import { namesOf } from '../references.js';
@@ -47,7 +47,9 @@ function folderProblems(before: List, after: List, path: string): Problem[] {
   const lost = membersOf(before).filter((member) => !kept.has(member));
   return [
     ...(after.status === 'current' ? [] : [violation.folderRetired(`${path}.status`)]),
-    ...(isSet(after) ? [violation.immutable(`${path}.code`, 'kind')] : []),
+    ...(isSet(after) || (hasCode(before, 'folder') && !hasCode(after, 'folder'))
+      ? [violation.immutable(`${path}.code`, 'kind')]
+      : []),
     ...lost.map((member) => violation.leavesFolder(`${path}.entry`, member)),
   ];
 }

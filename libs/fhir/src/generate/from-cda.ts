@@ -41,7 +41,7 @@ export function cdaHeader(document: XmlElement): Header {
     title: text(one(document, 'title')),
     created: time(one(document, 'effectiveTime')),
     language: attribute(one(document, 'languageCode'), 'code'),
-    confidentiality: concept(one(document, 'confidentialityCode')),
+    labels: all(document, 'confidentialityCode').flatMap((code) => concept(code) ?? []),
     format: formatOf(document),
     patient: patientIn(role),
     authors: all(document, 'author/assignedAuthor').flatMap((author) => [

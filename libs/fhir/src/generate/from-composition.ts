@@ -10,12 +10,13 @@ import {
   type Relationship,
   type Resource,
 } from '#documents';
-import { compact, type Node } from '../mhd/carry.js';
+import { compact, orNothing, type Node } from '../mhd/carry.js';
 import type { Bundle, BundleEntry } from '../resources.js';
 import { unusable, type Header } from './header.js';
 
 interface Composition extends Resource {
   language?: string;
+  identifier?: Identifier;
   status: string;
   type: CodeableConcept;
   category?: CodeableConcept[];
@@ -63,33 +64,43 @@ export function compositionHeader(bundle: Bundle): Header {
   const known = (patient?.resource ?? { resourceType: 'Patient' }) as Party;
   const encounter = resolve(bundle, first, composition.encounter)?.resource as
     { identifier?: Identifier[]; period?: Context['period'] } | undefined;
+  const labels = [
+    ...(confidentiality ? [{ system: CONFIDENTIALITY, code: confidentiality }] : []),
+    ...[composition, bundle].flatMap(({ meta }) => meta?.security ?? []),
+  ];
   const signer = composition.attester?.find(({ mode }) => mode === 'legal')?.party;
 
   return {
     id: bundle.identifier && bare(bundle.identifier),
+    setId: composition.identifier && bare(composition.identifier),
+    isDraft: composition.status === 'preliminary',
     type: composition.type,
     category: composition.category?.[0],
     title: composition.title,
     created: composition.date,
     language: composition.language ?? bundle.language,
-    confidentiality: confidentiality
-      ? { coding: [{ system: CONFIDENTIALITY, code: confidentiality }] }
-      : undefined,
+    labels: [
+      ...new Map(
+        labels.map((coding) => [`${coding.system}|${coding.code}`, { coding: [coding] }]),
+      ).values(),
+    ],
     patient: summaryOf({
       ...known,
       identifier: [subject?.identifier ?? [], known.identifier ?? []].flat(),
     }),
     // A relative reference is to the author's own server, where Patient/1 is someone else.
     patientUrl: [patient?.fullUrl, subject?.reference].find(isExternal),
-    authors: composition.author.flatMap((author) => partiesAt(author)),
+    authors: composition.author.flatMap((author): Header['authors'] =>
+      resolve(bundle, first, author) ? partiesAt(author) : [logical(author) ?? []].flat(),
+    ),
     authenticator: partiesAt(signer).find(({ resourceType }) =>
       ['Practitioner', 'Organization'].includes(resourceType),
     ),
     custodian: partiesAt(composition.custodian)[0],
     relations: (composition.relatesTo ?? []).flatMap(
       ({ code, targetIdentifier, targetReference }) => {
-        const identifier = targetIdentifier ?? targetReference?.identifier;
-        return identifier ? { code, target: { identifier: bare(identifier) } } : [];
+        const target = logical(targetReference ?? { identifier: targetIdentifier });
+        return target ? { code, target } : [];
       },
     ),
     context: {
@@ -119,6 +130,11 @@ function resolve(
     ({ resource }) => `${resource?.resourceType}/${resource?.id}` === link,
   );
   return exact ?? (other ? undefined : only);
+}
+
+/** A reference that means the same outside the document, where its own links lead elsewhere. */
+function logical({ identifier, display, reference }: Reference): Reference | undefined {
+  return orNothing({ identifier: identifier && bare(identifier), display: display ?? reference });
 }
 
 function summaryOf(party: Party): Party {

@@ -1,5 +1,5 @@
 import { MIMEType } from 'node:util';
-import { MEDIA_TYPE, quote, type DocumentReference } from '#documents';
+import { MEDIA_TYPE, quote, type DocumentReference, type Level } from '#documents';
 import {
   essenceOf,
   formatOf,
@@ -15,7 +15,14 @@ import { FHIR_NAMESPACE, parseXml } from '../xml/tree.js';
 import { CDA_NAMESPACE } from './cda-values.js';
 import { cdaHeader } from './from-cda.js';
 import { compositionHeader } from './from-composition.js';
-import { referenceFor, unusable, type Header } from './header.js';
+import { referenceFor, unusable, withUnknowns, type Header } from './header.js';
+
+export interface GenerateContext {
+  format: Format;
+  maxDepth: number;
+  level: Level;
+  now: Date;
+}
 
 /**
  * ITI-106: the metadata of a CDA or FHIR document, with the document as its data. A Bundle is kept
@@ -23,21 +30,22 @@ import { referenceFor, unusable, type Header } from './header.js';
  */
 export function generateMetadata(
   document: Binary | Bundle,
-  { format, maxDepth, now }: { format: Format; maxDepth: number; now: Date },
+  { format, maxDepth, level, now }: GenerateContext,
 ): DocumentReference {
-  if (isBinary(document)) {
-    const { contentType = '', data = '' } = document;
-    return referenceFor(
-      headerOf(Buffer.from(data, 'base64'), contentType, maxDepth),
-      { contentType, data },
-      now,
-    );
-  }
-  if (!isDocumentBundle(document)) throw unusable('a Bundle must be of the type document');
-  const data = Buffer.from(serialize(document, format)).toString('base64');
+  if (!isBinary(document) && !isDocumentBundle(document))
+    throw unusable('a Bundle must be of the type document');
+  const { contentType = '', data = '' } = isBinary(document)
+    ? document
+    : {
+        contentType: MEDIA_TYPES[format][0],
+        data: Buffer.from(serialize(document, format)).toString('base64'),
+      };
+  const header = isBinary(document)
+    ? headerOf(Buffer.from(data, 'base64'), contentType, maxDepth)
+    : compositionHeader(document);
   return referenceFor(
-    compositionHeader(document),
-    { contentType: MEDIA_TYPES[format][0], data },
+    level === 'comprehensive' ? withUnknowns(header) : header,
+    { contentType, data },
     now,
   );
 }
@@ -51,7 +59,9 @@ function headerOf(bytes: Buffer, contentType: string, maxDepth: number): Header 
   const charset = new MIMEType(contentType).params.get('charset') ?? undefined;
 
   if (format === 'xml') {
-    const root = parseXml(decodeXml(bytes, charset));
+    const root = parseXml(decodeXml(bytes, charset), ({ name }) =>
+      /^(structured|nonXML)Body$/.test(name),
+    );
     if (root.name === 'ClinicalDocument' && root.namespace === CDA_NAMESPACE)
       return cdaHeader(root);
     if (root.namespace !== FHIR_NAMESPACE)

@@ -15,17 +15,20 @@ import { compact, orNothing } from '../mhd/carry.js';
 /** What a document says of itself, whether it is CDA or FHIR. */
 export interface Header {
   id?: Identifier;
+  /** The id that all versions of the document share. */
+  setId?: Identifier;
+  isDraft?: boolean;
   type?: CodeableConcept;
   category?: CodeableConcept;
   title?: string;
   created?: string;
   language?: string;
-  confidentiality?: CodeableConcept;
+  labels: CodeableConcept[];
   format?: Coding;
   patient: Party;
   /** Where the patient's own record is, if the document says. */
   patientUrl?: string;
-  authors: Party[];
+  authors: (Party | Reference)[];
   authenticator?: Party;
   custodian?: Party;
   relations: { code: Relationship; target: Reference }[];
@@ -63,18 +66,22 @@ export function referenceFor(
     resourceType: 'DocumentReference',
     contained,
     masterIdentifier: { ...id, use: 'usual', value: id.value },
+    identifier: [header.setId ?? []].flat(),
     status: 'current',
+    docStatus: header.isDraft ? 'preliminary' : undefined,
     type,
     // A class is a coarser type, by a table that only a community can give.
     category: [header.category ?? type ?? []].flat(),
     subject: compact({ reference: patientUrl, identifier }),
     date: now.toISOString(),
-    author: header.authors.flatMap((author, i) => contain(author, `author-${i + 1}`) ?? []),
+    author: header.authors.flatMap((author, i) =>
+      'resourceType' in author ? (contain(author, `author-${i + 1}`) ?? []) : author,
+    ),
     authenticator: contain(header.authenticator, 'authenticator'),
     custodian: contain(header.custodian, 'custodian'),
     relatesTo: header.relations,
     description: title,
-    securityLabel: [header.confidentiality ?? []].flat(),
+    securityLabel: header.labels,
     content: [
       {
         attachment: compact({
@@ -88,4 +95,20 @@ export function referenceFor(
     ],
     context: orNothing({ ...context, sourcePatientInfo: contain(patient, 'patient') }),
   } satisfies DocumentReference);
+}
+
+const UNKNOWN = {
+  coding: [{ system: 'http://terminology.hl7.org/CodeSystem/v3-NullFlavor', code: 'UNK' }],
+};
+
+/** Comprehensive metadata asks for more than most documents say. That is marked unknown, not guessed. */
+export function withUnknowns(header: Header): Header {
+  const { labels, language = 'und', context } = header;
+  const { facilityType = UNKNOWN, practiceSetting = UNKNOWN } = context;
+  return {
+    ...header,
+    labels: labels.length > 0 ? labels : [UNKNOWN],
+    language,
+    context: { ...context, facilityType, practiceSetting },
+  };
 }

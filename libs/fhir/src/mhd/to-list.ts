@@ -1,5 +1,6 @@
 import {
   LIST_TYPES,
+  mhdExtensions,
   targetType,
   type CodeableConcept,
   type DocumentManifest,
@@ -40,9 +41,12 @@ export function toList(manifest: DocumentManifest): List {
   const { source, otherAuthors } = writeSource(manifest, layout.sourceOrder);
   const isFitSubject = !subject || targetType(subject, manifest) !== 'Practitioner';
 
+  const strays = mhdExtensions(manifest, 'sourceId');
+
   const extension = [
     ...mhdExtensionsOf(manifest, { designationType, sourceId, intendedRecipient }),
-    ...own,
+    // A List has one source id, and the manifest's `source` is the one that counts.
+    ...own.filter((item) => !manifest.source || !strays.includes(item)),
     ...carry(MANIFEST_ONLY, { author: otherAuthors, subject: isFitSubject ? undefined : subject }),
     ...(manifest.related ?? []).map((item) => carryWhole(MANIFEST_RELATED, item)),
   ];

@@ -2,7 +2,7 @@ import { isPartyType, localId, where, type Filter, type RecordType } from '#docu
 import { RESOURCE_TYPES } from '../definitions/definitions.js';
 import { byValue } from './modifiers.js';
 import { parameterOf, recordTargets, type NamedParameter } from './parameters.js';
-import { besideField, containedPrefix, PRESENT, presenceTerm, tokenTerm } from './terms.js';
+import { besideField, containedPrefix, PRESENT, targetTerm, tokenTerm } from './terms.js';
 import { alternatives, BadValue, parseReference, parseToken, unescape } from './values.js';
 
 /** What a search needs to know of other records than those that it finds. */
@@ -51,22 +51,34 @@ export async function criterion(
   const { prefix = '' } = scope;
   const field = prefix + parameter.field;
 
+  const isTyped = parameter.type === 'reference' && /^[A-Z]/.test(modifier);
+  if (isTyped && !(parameter.targets ?? RESOURCE_TYPES).includes(modifier)) return undefined;
+  // `patient` and `subject:Device` mean one type of target, whichever others share its identifier.
+  const [only] = isTyped ? [modifier] : (parameter.sameAs && parameter.targets) || [];
+  const present = where.term(
+    PRESENT,
+    only ? [targetTerm(field, only), targetTerm(field)] : [field],
+  );
+
   if (modifier === 'missing' && !chain) {
     if (value !== 'true' && value !== 'false') throw new BadValue('it must be true or false');
-    const present = where.term(PRESENT, [presenceTerm(parameter, prefix)]);
     return value === 'true' ? where.not(present) : present;
   }
   if (parameter.type !== 'reference')
     return chain ? undefined : byValue(parameter, field, modifier, value, context);
-  if (modifier === 'identifier') return chain ? undefined : byIdentifier(field, value);
 
-  if (modifier && !(parameter.targets ?? RESOURCE_TYPES).includes(modifier)) return undefined;
-  const typed = modifier ? { ...parameter, targets: [modifier] } : parameter;
-  if (chain) return chained(scope, typed, chain, value, context);
-  const names = alternatives(value).flatMap((text) =>
-    parseReference(text, typed.targets, context.fhirBase),
-  );
-  return where.term(field, await context.records.aliases(names));
+  let filter: Filter | undefined;
+  const typed = isTyped ? { ...parameter, targets: [modifier] } : parameter;
+  if (modifier && !isTyped)
+    filter = modifier === 'identifier' && !chain ? byIdentifier(field, value) : undefined;
+  else if (chain) filter = await chained(scope, typed, chain, value, context);
+  else {
+    const names = alternatives(value).flatMap((text) =>
+      parseReference(text, typed.targets, context.fhirBase),
+    );
+    filter = where.term(field, await context.records.aliases(names));
+  }
+  return filter && only ? where.all(filter, present) : filter;
 }
 
 function byIdentifier(field: string, value: string): Filter {

@@ -1,6 +1,7 @@
 // The search parameters of documents, sets and folders: R4's, and those that MHD adds.
 import {
   addresseesOf,
+  carrierUrl,
   designationsOf,
   isSet,
   LIST_TYPES,
@@ -25,6 +26,17 @@ import {
 const PEOPLE = ['Patient', 'Practitioner', 'PractitionerRole', 'RelatedPerson', 'Organization'];
 
 const lowerCase = (text: string): string => text.toLowerCase();
+
+/** A plus arrives as a space when the client did not escape it. */
+const withPlus = (text: string): string => text.replace(/(?<=\w) (?=\w)/g, '+');
+
+/** A List has one source. A manifest's further authors are found as sources too. */
+const authorsOf = ({ source, extension = [] }: List): unknown[] => [
+  source,
+  ...extension
+    .filter(({ url }) => url === carrierUrl('DocumentManifest.author'))
+    .map(({ valueReference }) => valueReference),
+];
 
 const FILED: Parameters = {
   ...COMMON,
@@ -53,7 +65,7 @@ export const DOCUMENT: Parameters = {
         type,
         essenceOf(type as string),
       ]),
-    { system: 'urn:ietf:bcp:13', fold: lowerCase },
+    { system: 'urn:ietf:bcp:13', fold: (type) => withPlus(lowerCase(type)) },
   ),
   creation: date('content.attachment.creation', {
     definition: `${MHD}/SearchParameter/DocumentReference-Creation`,
@@ -65,7 +77,7 @@ export const DOCUMENT: Parameters = {
   facility: token('context.facilityType'),
   format: token('content.format'),
   // Our own. With identifier, it finds whether these very bytes are registered.
-  hash: token('content.attachment.hash'),
+  hash: token('content.attachment.hash', { fold: (hash) => hash.replaceAll(' ', '+') }),
   language: token('content.attachment.language', { system: 'urn:ietf:bcp:47', fold: lowerCase }),
   location: uri('content.attachment.url'),
   period: date('context.period', { isPeriod: true }),
@@ -110,7 +122,7 @@ export const LIST: Parameters = {
   identifier: token('identifier', { key: true }),
   item: reference('entry.item', { targets: ['DocumentReference', 'List'] }),
   notes: string('note.text'),
-  source: reference('source', {
+  source: reference(authorsOf, {
     field: 'list-source',
     targets: ['Practitioner', 'PractitionerRole', 'Patient', 'Device'],
   }),

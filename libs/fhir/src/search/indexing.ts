@@ -2,13 +2,10 @@ import {
   containedTarget,
   identifiersOf,
   isManifest,
-  isObject,
   isParty,
   localTarget,
   namesOf,
   targetType,
-  type CodeableConcept,
-  type Coding,
   type Identifier,
   type IndexValues,
   type RecordResource,
@@ -17,27 +14,23 @@ import {
   type Resource,
   type Span,
 } from '#documents';
+import { isResourceType } from '../definitions/definitions.js';
 import { toList } from '../mhd/to-list.js';
-import { spanOf } from '../time.js';
-import { foldText, valuesAt, type Parameter } from './parameter.js';
-import { parametersOf, type NamedParameter } from './parameters.js';
 import {
-  besideField,
-  containedPrefix,
-  exactTerm,
-  pairTerm,
-  PRESENT,
-  presenceTerm,
-  tokenTerm,
-  typedTerm,
-} from './terms.js';
+  codingsOf,
+  cut,
+  labelsOf,
+  pairTerms,
+  searchable,
+  spanIn,
+  tokenTerms,
+  typedTerms,
+} from './index-values.js';
+import type { Parameter } from './parameter.js';
+import { parametersOf, type NamedParameter } from './parameters.js';
+import { besideField, containedPrefix, exactTerm, PRESENT, targetTerm } from './terms.js';
 
-/** A record may be nearly as large as a row can be, so its index must not repeat all of its text. */
-const MAX_TEXT = 16 * 1024;
 const MAX_SORT_KEY = 64;
-
-/** The edge of JavaScript's dates, where a period without an end ends. */
-const FOREVER = 8.64e15;
 
 /** How far chains reach into contained resources: an author's role, and that role's person. */
 const MAX_CONTAINMENT = 2;
@@ -67,17 +60,17 @@ const LIST_ONLY = parametersOf('List').filter(
   ({ field }) => !parametersOf('DocumentManifest').some((own) => own.field === field),
 );
 
-/** The names under which a record's references are filed. */
-export function filingNames(
-  parameter: Parameter,
-  holder: object,
-  owner = holder as Resource,
-): string[] {
-  return (parameter.values(holder) as Reference[]).flatMap((reference) => {
-    const names = namesOf(reference, owner);
-    // A reference to a local record settles the matter, whoever may later have its identifier.
-    return localTarget(reference.reference) ? names.slice(0, 1) : names;
-  });
+/** A reference to a local record settles the matter, whoever may later have its identifier. */
+function filingNames(reference: Reference, owner: Resource): string[] {
+  const names = namesOf(reference, owner);
+  return localTarget(reference.reference) ? names.slice(0, 1) : names;
+}
+
+/** The names under which a record is filed for a reference parameter. */
+export function namesBy(parameter: NamedParameter, record: Resource): string[] {
+  const indexer = new Indexer(record);
+  indexer.add(record, [{ ...parameter, sameAs: undefined }], '', MAX_CONTAINMENT);
+  return indexer.result().terms?.[parameter.field] ?? [];
 }
 
 class Indexer {
@@ -91,16 +84,15 @@ class Indexer {
 
   add(resource: Resource, parameters: readonly NamedParameter[], prefix = '', depth = 0): void {
     for (const parameter of parameters) {
-      const values = parameter.values(resource);
+      const values = parameter.sameAs ? [] : parameter.values(resource);
       if (values.length === 0) continue;
-      if (this.fits(parameter, values)) this.put(PRESENT, [presenceTerm(parameter, prefix)]);
-      if (parameter.sameAs) continue;
-
       const field = prefix + parameter.field;
-      const key = this.addValues(parameter, field, resource, values);
-      if (key && depth === 0) this.order[field] = sortKey(key);
-      if (parameter.type === 'reference' && depth < MAX_CONTAINMENT)
-        for (const value of values) this.addContained(field, value as Reference, depth + 1);
+      this.put(PRESENT, [field]);
+      const key =
+        parameter.type === 'reference'
+          ? this.addReferences(field, values as Reference[], depth)
+          : this.addValues(parameter, field, values);
+      if (key && depth === 0) this.order[field] = cut(key, MAX_SORT_KEY);
     }
   }
 
@@ -110,12 +102,7 @@ class Indexer {
   }
 
   /** Returns what the record sorts by. */
-  private addValues(
-    parameter: Parameter,
-    field: string,
-    resource: Resource,
-    values: unknown[],
-  ): string | undefined {
+  private addValues(parameter: Parameter, field: string, values: unknown[]): string | undefined {
     switch (parameter.type) {
       case 'date': {
         const spans = values.flatMap((value) => spanIn(value) ?? []);
@@ -127,54 +114,48 @@ class Indexer {
         return this.put(field, searchable(values as string[], parameter.fold));
       case 'token':
         this.put(besideField(field, 'text'), searchable(values.flatMap(labelsOf)));
-        this.put(field, this.termsOf(parameter, resource));
-        return values.flatMap((value) => codingsOf(value, parameter))[0]?.code;
-      case 'reference': {
-        const identifiers = values.flatMap((value) =>
-          identifiersOf(value as Reference, this.owner),
-        );
         this.put(
-          besideField(field, 'identifier'),
-          identifiers.flatMap((item) => tokenTerms(item, parameter)),
+          field,
+          values.flatMap((value) => [
+            ...tokenTerms(value, parameter),
+            ...typedTerms(value as Identifier),
+          ]),
         );
-        return this.put(field, this.termsOf(parameter, resource));
-      }
-      case 'uri':
-        return this.put(field, values as string[]);
+        return values.flatMap((value) => codingsOf(value, parameter))[0]?.code;
       case 'composite':
-        for (const value of values) {
-          const [firsts = [], seconds = []] = (parameter.parts ?? []).map((part) =>
-            this.termsOf(part, value as object).slice(0, 30),
-          );
-          this.put(
-            field,
-            firsts.flatMap((first) => seconds.map((second) => pairTerm(first, second))),
-          );
-        }
+        this.put(
+          field,
+          values.flatMap((value) => pairTerms(parameter, value as object)),
+        );
         return undefined;
+      default:
+        return this.put(field, values as string[]);
     }
   }
 
-  private termsOf(parameter: Parameter, holder: object): string[] {
-    return parameter.type === 'reference'
-      ? filingNames(parameter, holder, this.owner)
-      : parameter.values(holder).flatMap((value) => tokenTerms(value, parameter));
-  }
+  /** A contained target is indexed once for a field, however many references there are to it. */
+  private addReferences(field: string, references: Reference[], depth: number): string | undefined {
+    const keys = references.map((given) => {
+      const visit = `${field} ${given.reference ?? ''}`;
+      const isRepeat = given.reference?.startsWith('#') && this.visited.has(visit);
+      const reference = isRepeat ? { identifier: given.identifier } : given;
+      this.visited.add(visit);
 
-  private addContained(field: string, reference: Reference, depth: number): void {
-    const target = containedTarget(reference, this.owner);
-    if (!target || !isParty(target) || this.visited.has(`${field} ${target.id}`)) return;
-    this.visited.add(`${field} ${target.id}`);
-    const prefix = containedPrefix(field, target.resourceType);
-    this.put(PRESENT, [prefix]);
-    this.add(target, parametersOf(target.resourceType), prefix, depth);
-  }
-
-  /** `patient` has no value where the subject is a Group. */
-  private fits({ sameAs, targets }: Parameter, values: unknown[]): boolean {
-    if (!sameAs || !targets) return true;
-    const types = values.map((value) => targetType(value as Reference, this.owner));
-    return types.some((type) => type === undefined || targets.includes(type));
+      const type = targetType(reference, this.owner);
+      if (!isRepeat) this.put(PRESENT, [targetTerm(field, isResourceType(type) ? type : '')]);
+      this.put(
+        besideField(field, 'identifier'),
+        identifiersOf(reference, this.owner).flatMap((item) => tokenTerms(item)),
+      );
+      const target = containedTarget(reference, this.owner);
+      if (target && isParty(target) && depth < MAX_CONTAINMENT) {
+        const prefix = containedPrefix(field, target.resourceType);
+        this.put(PRESENT, [prefix]);
+        this.add(target, parametersOf(target.resourceType), prefix, depth + 1);
+      }
+      return this.put(field, filingNames(reference, this.owner));
+    });
+    return keys[0];
   }
 
   private put(field: string, values: string[]): string | undefined {
@@ -184,47 +165,4 @@ class Indexer {
     this.terms.set(field, known);
     return values[0];
   }
-}
-
-function codingsOf(value: unknown, { system, fold }: Parameter): Coding[] {
-  if (!isObject(value)) return [{ system, code: fold?.(String(value)) ?? String(value) }];
-  const concept = value as CodeableConcept & Coding & Identifier;
-  return concept.coding ?? [{ system: concept.system, code: concept.code ?? concept.value }];
-}
-
-/** One term for each way in which a search can ask for the value. */
-function tokenTerms(value: unknown, parameter: Parameter): string[] {
-  const kinds = (value as Identifier).type?.coding ?? [];
-  return codingsOf(value, parameter).flatMap(({ system = '', code }) => {
-    if (code === undefined) return [];
-    return [
-      ...[{ system, code }, { code }, ...(system ? [{ system }] : [])].map(tokenTerm),
-      ...kinds.map((kind) => typedTerm(kind.system, kind.code, code)),
-    ];
-  });
-}
-
-function labelsOf(value: unknown): string[] {
-  const paths = isObject(value) ? ['text', 'display', 'coding.display', 'type.text'] : [];
-  return paths.flatMap((path) => valuesAt(value as object, path)) as string[];
-}
-
-function searchable(texts: string[], fold = foldText): string[] {
-  return texts.map((text) => cut(fold(text.slice(0, MAX_TEXT)), MAX_TEXT));
-}
-
-function sortKey(text: string): string {
-  return cut(text, MAX_SORT_KEY);
-}
-
-/** Half of a surrogate pair would be a different string in each database. */
-function cut(text: string, length: number): string {
-  return text.slice(0, length).replace(/\p{Surrogate}$/u, '');
-}
-
-function spanIn(value: unknown): Span | undefined {
-  if (typeof value === 'string') return spanOf(value);
-  const { start = '', end = '' } = value as { start?: string; end?: string };
-  if (start === '' && end === '') return undefined;
-  return { start: spanOf(start)?.start ?? -FOREVER, end: spanOf(end)?.end ?? FOREVER };
 }

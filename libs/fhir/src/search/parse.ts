@@ -69,7 +69,9 @@ export async function parseSearch(
 }
 
 function refuseIfCostly(query: URLSearchParams): void {
-  const values = [...query.values()].flatMap((value) => split(value, ','));
+  const values = [...query].flatMap(([name, value]) =>
+    name === '_cursor' ? [] : split(value, ','),
+  );
   const chains = [...query.keys()].filter((name) => name.includes('.'));
   if (values.length <= MAX_VALUES && chains.length <= MAX_CHAINS) return;
   const message = `A search takes at most ${MAX_VALUES} values and ${MAX_CHAINS} chains: split it.`;

@@ -1,8 +1,7 @@
 // How a value is spelt in the index. Writing a record and parsing a search must agree on this.
 import { createHash } from 'node:crypto';
-import type { NamedParameter } from './parameters.js';
 
-/** The field that lists the parameters for which a record has a value. */
+/** The field that lists the fields in which a record has a value. */
 export const PRESENT = '_present';
 
 /** A token as searched for. An absent part matches any, and an empty system matches none. */
@@ -18,7 +17,7 @@ export function tokenTerm({ system = ' ', code = '' }: Token): string {
 
 /** For `:of-type`. No token's term begins with a bar and a line feed. */
 export function typedTerm(...parts: (string | undefined)[]): string {
-  return `|\n${JSON.stringify(parts)}`;
+  return `|\n${exactTerm(JSON.stringify(parts))}`;
 }
 
 export function pairTerm(first: string, second: string): string {
@@ -41,7 +40,7 @@ export function containedPrefix(field: string, type: string): string {
   return `${field}-${type}-`;
 }
 
-/** Two parameters that share their values may still differ in whether they have one. */
-export function presenceTerm({ sameAs, name, field }: NamedParameter, prefix: string): string {
-  return prefix + (sameAs ? `${field}-${name}` : field);
+/** Among what is present: a reference that shows its target to be of this type, or shows no type. */
+export function targetTerm(field: string, type = ''): string {
+  return `${field}:${type}`;
 }

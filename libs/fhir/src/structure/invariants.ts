@@ -111,8 +111,8 @@ function isInOrder({ start, end }: Node): boolean {
   const [from, to] = [start, end].map((edge) =>
     typeof edge === 'string' ? spanOf(edge) : undefined,
   );
-  // A date alone has no zone, so it is allowed the width of all of them.
-  const slack = [start, end].every((edge) => String(edge).includes('T')) ? 0 : 14 * 3_600_000;
+  // A date alone has no zone, so beside a time it is allowed the width of all of them.
+  const slack = String(start).includes('T') === String(end).includes('T') ? 0 : 14 * 3_600_000;
   return !from || !to || from.start <= to.end + slack;
 }
 

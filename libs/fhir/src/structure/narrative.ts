@@ -34,7 +34,7 @@ export function narrativeFault(div: string): string | undefined {
     if (fault) return `The narrative has ${fault}, which FHIR does not allow (txt-1): remove it.`;
     for (const child of elementsOf(element)) all.push(child);
   }
-  return textOf(root).trim() !== '' || all.some(({ name }) => name === 'img')
+  return /[^ \t\r\n]/.test(textOf(root)) || all.some(({ name }) => name === 'img')
     ? undefined
     : 'The narrative is empty (txt-2): give it some text, or leave it out.';
 }

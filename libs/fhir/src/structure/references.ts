@@ -33,12 +33,16 @@ export function referenceProblems(
   const actual = isContained ? containedTypes(root).get(url.slice(1)) : typeInUrl(url);
   if (isResourceType(stated) && isResourceType(actual) && stated !== actual) {
     const message = `The type is given as ${stated}, and the reference is to a ${actual}: correct one of them.`;
-    return [{ type: 'structure', expression: `${path}.type`, message }];
+    return [{ type: 'invariant', expression: `${path}.type`, message }];
   }
-  if (isResourceType(actual)) {
-    return isContained || isExternal(url) ? wrongTarget(actual, targets, `${path}.reference`) : [];
-  }
-  return isResourceType(stated) ? wrongTarget(stated, targets, `${path}.type`) : [];
+  const [shown, element] = isResourceType(actual)
+    ? [(isContained || isExternal(url)) && actual, 'reference']
+    : [stated, 'type'];
+  if (!isResourceType(shown)) return [];
+  return wrongTarget(shown, targets, `${path}.${element}`).map((problem) => ({
+    ...problem,
+    type: 'invariant',
+  }));
 }
 
 export function wrongTarget(

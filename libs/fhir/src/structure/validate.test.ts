@@ -47,11 +47,15 @@ it.each([
   [{ name: [{ text: 'a\u0001' }] }, 'value Patient.name[0].text'],
   [{ name: [{ text: 'a\ud800' }] }, 'value Patient.name[0].text'],
   [{ name: [{ period: { start: '2024', end: '2020' } }] }, 'invariant Patient.name[0].period'],
+  [
+    { name: [{ period: { start: '2024-03-02', end: '2024-03-01' } }] },
+    'invariant Patient.name[0].period',
+  ],
   [{ link: [{ type: 'seealso' }] }, 'required Patient.link[0].other'],
   [{ photo: [{ contentType: 'image/png', data: 'QQ=A' }] }, 'value Patient.photo[0].data'],
   [{ extension: [{ url: 'urn:e' }] }, 'invariant Patient.extension[0]'],
   [{ modifierExtension: extension }, 'extension Patient.modifierExtension'],
-  [{ managingOrganization: { reference: '#none' } }, 'invariant Patient.managingOrganization'],
+  [{ generalPractitioner: [{ reference: '#none' }] }, 'invariant Patient.generalPractitioner[0]'],
   [
     containing({ resourceType: 'Observation', status: 'final' }),
     'required Patient.contained[1].code',
@@ -69,19 +73,19 @@ it.each([
   [{ contained: [...valid.contained, ...valid.contained] }, 'invariant Patient.contained[1].id'],
   [
     { ...containing(device), generalPractitioner: [{ reference: '#x' }] },
-    'structure Patient.generalPractitioner[0].reference',
+    'invariant Patient.generalPractitioner[0].reference',
   ],
   [
     { generalPractitioner: [{ reference: 'https://other.example/Device/1/_history/2' }] },
-    'structure Patient.generalPractitioner[0].reference',
+    'invariant Patient.generalPractitioner[0].reference',
   ],
   [
     { generalPractitioner: [{ type: 'Device', identifier: { value: '1' } }] },
-    'structure Patient.generalPractitioner[0].type',
+    'invariant Patient.generalPractitioner[0].type',
   ],
   [
     { generalPractitioner: [{ type: 'Organization', reference: 'Practitioner/1' }] },
-    'structure Patient.generalPractitioner[0].type',
+    'invariant Patient.generalPractitioner[0].type',
   ],
   [{ photo: [{ data: 'QQ==' }] }, 'invariant Patient.photo[0].contentType'],
   [{ telecom: [{ value: '555' }] }, 'invariant Patient.telecom[0]'],

@@ -59,7 +59,7 @@ class Walk {
     const known = this.problems.length;
     this.complex(node.resourceType, node, path, container ?? resource);
     // These rules follow references, and so need a resource that is sound.
-    if (!container && this.problems.length === known)
+    if (!container && this.problems.slice(known).every(({ type }) => type === 'invariant'))
       this.problems.push(...containmentProblems(resource, path));
   }
 

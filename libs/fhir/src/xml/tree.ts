@@ -26,34 +26,50 @@ export interface XmlElement {
   end: number;
 }
 
-/** Parses well-formed XML. A DOCTYPE is refused, so no entity is ever expanded or fetched. */
-export function parseXml(text: string): XmlElement {
+/**
+ * Parses well-formed XML. A DOCTYPE is refused, so no entity is ever expanded or fetched. What lies
+ * within an element that `isSkipped` is checked, and not kept.
+ */
+export function parseXml(
+  text: string,
+  isSkipped: (element: XmlElement) => boolean = () => false,
+): XmlElement {
   const parser = new SaxesParser({ xmlns: true });
   const open: XmlElement[] = [];
   let root: XmlElement | undefined;
   let count = 0;
+  /** How deep the parser is within a skipped element. */
+  let skipped = 0;
 
   const fail = (reason: string): never => {
     const message = `The XML cannot be read at line ${parser.line}, column ${Math.max(parser.column, 1)}: ${reason}.`;
     throw Refusal.of('invalid', 'structure', message);
   };
-  const addText = (content: string): void => void open.at(-1)?.children.push(content);
+  const addText = (content: string): void => {
+    if (skipped === 0) open.at(-1)?.children.push(content);
+  };
 
   parser.on('error', ({ message }) => fail(message.replace(/^\d+:\d+: |\.$/g, '').slice(0, 200)));
   parser.on('doctype', () => fail('a DOCTYPE is not allowed'));
   parser.on('text', addText);
   parser.on('cdata', addText);
   parser.on('opentag', (tag) => {
-    if (open.length === MAX_DEPTH) fail(`it nests more than ${MAX_DEPTH} deep`);
+    if (open.length + skipped >= MAX_DEPTH) fail(`it nests more than ${MAX_DEPTH} deep`);
+    if (skipped > 0) {
+      skipped++;
+      return;
+    }
     if (++count > MAX_ELEMENTS) fail(`it has more than ${MAX_ELEMENTS} elements`);
     const element = toElement(tag, parser.line, text.lastIndexOf('<', parser.position - 1));
     open.at(-1)?.children.push(element);
-    open.push(element);
     root ??= element;
+    if (isSkipped(element)) skipped = 1;
+    else open.push(element);
   });
   parser.on('closetag', () => {
-    const element = open.pop();
+    const element = skipped > 0 ? undefined : open.pop();
     if (element) element.end = parser.position;
+    else skipped--;
   });
 
   // Templates often leave a blank line before the declaration. Blanking that keeps every position.

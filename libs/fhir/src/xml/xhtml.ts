@@ -6,12 +6,26 @@ import { escapeXml, parseXml, XHTML_NAMESPACE, type XmlElement } from './tree.js
 export function readNarrative(div: XmlElement, source: string): string {
   const written = source.slice(div.start, div.end).replace(/\r\n?/g, '\n');
   // It may lean on a prefix that an outer element declares.
-  return standsAlone(written) ? written : serialize(div, '');
+  return standsAlone(written) ? inText(written, '&#13;', '\r') : serialize(div, '');
 }
 
 /** A narrative that was stored unchecked may be anything. Then it goes out as text, never as markup. */
 export function writeNarrative(div: string): string {
-  return standsAlone(div) ? div.trim() : `<div xmlns="${XHTML_NAMESPACE}">${escapeXml(div)}</div>`;
+  return standsAlone(div)
+    ? inText(div.trim(), '\r', '&#13;')
+    : `<div xmlns="${XHTML_NAMESPACE}">${escapeXml(div)}</div>`;
+}
+
+const MARKUP =
+  /(<!\[CDATA\[.*?\]\]>|<!--.*?-->|<\?.*?\?>|<[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>)/s;
+
+/** A parser would drop a bare carriage return. Only between the tags can it be escaped. */
+function inText(xhtml: string, from: string, to: string): string {
+  if (!xhtml.includes(from)) return xhtml;
+  return xhtml
+    .split(MARKUP)
+    .map((part, i) => (i % 2 ? part : part.replaceAll(from, to)))
+    .join('');
 }
 
 function standsAlone(div: string): boolean {
