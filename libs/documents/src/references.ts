@@ -36,6 +36,14 @@ export function targetType(reference: Reference, owner: Resource): string | unde
   );
 }
 
+/** What else R4 lets a subject be. Another server's URL need not show a type at all. */
+const OTHER_SUBJECTS = ['Practitioner', 'Group', 'Device', 'Location'];
+
+/** Whether nothing says that a record's subject is anything but a patient. */
+export function isAboutPatient(record: Resource & { subject?: Reference }): boolean {
+  return !OTHER_SUBJECTS.includes(targetType(record.subject ?? {}, record) ?? '');
+}
+
 export function isAbsolute(url: string): boolean {
   return /^[a-z][a-z0-9+.-]*:\S+$/i.test(url);
 }

@@ -40,6 +40,7 @@ export function decodeXml(bytes: Buffer, charset?: string): string {
 
 /** Reads a query or a form. `URLSearchParams` alone would replace escapes that are not valid UTF-8. */
 export function decodeQuery(query: string, charset = 'utf-8'): URLSearchParams {
+  if (!query.includes('%')) return new URLSearchParams(query);
   const decoder = decoderFor(/^utf-?16/i.test(charset) ? 'utf-8' : charset, { ignoreBOM: true });
   const inUtf8 = query.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
     try {

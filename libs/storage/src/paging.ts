@@ -24,28 +24,27 @@ export async function findPage<Value>(
 ): Promise<Page<Value>> {
   const { sort, limit } = query;
   const after = token === undefined ? undefined : decodeCursor(token, sort);
+  const all = [collections].flat();
   const lists = await Promise.all(
-    [collections].flat().map(async (collection) => {
-      const rows = await store.find(collection, { ...query, after, limit: limit + 1 });
-      return rows.map((row) => {
-        let cursor: Cursor | undefined;
-        return { row, position: () => (cursor ??= cursorOf(collection, row, sort)) };
-      });
-    }),
+    all.map((collection) => store.find(collection, { ...query, after, limit: limit + 1 })),
   );
-  const found = lists.flat();
-  if (lists.filter(({ length }) => length > 0).length > 1)
-    found.sort((a, b) => compare(a.position(), b.position(), totalOrder(sort)));
+  const positionOf = (row: Row<Value>): Cursor =>
+    cursorOf(all[lists.findIndex((rows) => rows.includes(row))] as Collection<Value>, row, sort);
 
-  const cursor = found.length > limit ? found[limit - 1]?.position() : undefined;
+  const found = lists.flat();
+  if (lists.filter(({ length }) => length > 0).length > 1) {
+    const positions = new Map(found.map((row) => [row, positionOf(row)]));
+    found.sort((a, b) => compare(positions.get(a), positions.get(b), totalOrder(sort)));
+  }
+  const last = found.length > limit ? found[limit - 1] : undefined;
   return {
-    rows: found.slice(0, limit).map(({ row }) => row),
-    next: cursor && Buffer.from(JSON.stringify(cursor)).toString('base64url'),
+    rows: found.slice(0, limit),
+    next: last && Buffer.from(JSON.stringify(positionOf(last))).toString('base64url'),
   };
 }
 
 /** Both databases compare the bytes of UTF-8, whose order is not that of JavaScript's strings. */
-function compare(a: Cursor, b: Cursor, order: readonly Sort[]): number {
+function compare(a: Cursor = [], b: Cursor = [], order: readonly Sort[]): number {
   for (const [i, { descending }] of order.entries()) {
     const difference = Buffer.compare(Buffer.from(a[i] ?? ''), Buffer.from(b[i] ?? ''));
     if (difference !== 0) return descending ? -difference : difference;

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { StartupError } from '#documents';
 import {
   createLogger,
@@ -30,6 +31,9 @@ export async function serve(
       `The ${only} runs alone only in a cluster: set CARTULARY_MONGODB_URI and CARTULARY_KAFKA_BROKERS, or run "cartulary serve".`,
     );
   }
+  // What a submission allocates outlives its commit, so V8 learns to put such objects straight into
+  // the old heap. Searches then pay for that, since they run some of the same code.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const log = createLogger(settings.logLevel);
   for (const name of unknownVariables(process.env))
     log.warn({ name }, 'This variable is not a setting, and is ignored');

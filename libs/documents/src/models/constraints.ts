@@ -1,6 +1,6 @@
 // Decorators for what a level of metadata, or one of MHD's profiles, asks beyond the basics.
 import { ValidateBy } from 'class-validator';
-import { targetType } from '../references.js';
+import { isAboutPatient } from '../references.js';
 import type { Identifier, Reference, Resource } from './datatypes.js';
 
 /**
@@ -56,14 +56,10 @@ export function Contained(): PropertyDecorator {
   );
 }
 
-/** What else R4 lets a subject be. Another server's URL need not show a type at all. */
-const OTHER_SUBJECTS = ['Practitioner', 'Group', 'Device', 'Location'];
-
 export function AboutPatient(groups: Group[]): PropertyDecorator {
   return Holds(
     groups,
-    (subject: Reference | undefined, owner: Resource) =>
-      !subject || !OTHER_SUBJECTS.includes(targetType(subject, owner) ?? ''),
+    (_subject, owner: Resource) => isAboutPatient(owner),
     'The subject must be a Patient here: refer to one.',
   );
 }

@@ -53,15 +53,10 @@ export async function criterion(
 
   const isTyped = parameter.type === 'reference' && /^[A-Z]/.test(modifier);
   if (isTyped && !(parameter.targets ?? RESOURCE_TYPES).includes(modifier)) return undefined;
-  // `patient` and `subject:Device` mean one type of target, whichever others share its identifier.
-  const [only] = isTyped ? [modifier] : (parameter.sameAs && parameter.targets) || [];
-  const present = where.term(
-    PRESENT,
-    only ? [targetTerm(field, only), targetTerm(field)] : [field],
-  );
 
   if (modifier === 'missing' && !chain) {
     if (value !== 'true' && value !== 'false') throw new BadValue('it must be true or false');
+    const present = where.term(PRESENT, [field]);
     return value === 'true' ? where.not(present) : present;
   }
   if (parameter.type !== 'reference')
@@ -78,7 +73,9 @@ export async function criterion(
     );
     filter = where.term(field, await context.records.aliases(names));
   }
-  return filter && only ? where.all(filter, present) : filter;
+  // `subject:Device` means that type of target, whichever others share its identifier.
+  const typeFits = where.term(PRESENT, [targetTerm(field, modifier), targetTerm(field)]);
+  return filter && isTyped ? where.all(filter, typeFits) : filter;
 }
 
 function byIdentifier(field: string, value: string): Filter {

@@ -3,10 +3,12 @@ import {
   addresseesOf,
   carrierUrl,
   designationsOf,
+  isAboutPatient,
   isSet,
   LIST_TYPES,
   MHD,
   mhdExtensions,
+  type Filed,
   type List,
 } from '#documents';
 import { essenceOf } from '../formats.js';
@@ -40,8 +42,15 @@ const authorsOf = ({ source, extension = [] }: List): unknown[] => [
 
 const FILED: Parameters = {
   ...COMMON,
-  subject: reference('subject', { targets: ['Patient', 'Practitioner', 'Group', 'Device'] }),
-  patient: reference('subject', { targets: ['Patient'], sameAs: 'subject' }),
+  subject: reference('subject', {
+    targets: ['Patient', 'Practitioner', 'Group', 'Device'],
+    field: 'any-subject',
+  }),
+  // A Device or a Practitioner may have the same identifier as a patient.
+  patient: reference((record: Filed) => (isAboutPatient(record) ? [record.subject] : []), {
+    targets: ['Patient'],
+    field: 'subject',
+  }),
 };
 
 const SHARED: Parameters = {

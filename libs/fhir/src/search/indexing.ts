@@ -69,7 +69,7 @@ function filingNames(reference: Reference, owner: Resource): string[] {
 /** The names under which a record is filed for a reference parameter. */
 export function namesBy(parameter: NamedParameter, record: Resource): string[] {
   const indexer = new Indexer(record);
-  indexer.add(record, [{ ...parameter, sameAs: undefined }], '', MAX_CONTAINMENT);
+  indexer.add(record, [parameter], '', MAX_CONTAINMENT);
   return indexer.result().terms?.[parameter.field] ?? [];
 }
 

@@ -33,11 +33,17 @@ type Options = Omit<Parameter, 'type' | 'values'>;
 
 /** The values at a path such as `content.attachment.url`, through any lists on the way. */
 export function valuesAt(holder: object, path: string): unknown[] {
-  let nodes: unknown[] = [holder];
-  for (const name of path.split('.'))
-    nodes = nodes.flatMap((node) => (isObject(node) ? (node[name] ?? []) : []));
+  return collect(holder, path.split('.'), 0, []);
+}
+
+function collect(node: unknown, steps: string[], depth: number, found: unknown[]): unknown[] {
+  const step = steps[depth];
+  if (Array.isArray(node)) for (const item of node) collect(item, steps, depth, found);
   // A null holds the place of a primitive that has only extensions.
-  return nodes.filter((node) => node !== null);
+  else if (node === undefined || node === null) return found;
+  else if (step === undefined) found.push(node);
+  else if (isObject(node)) collect(node[step], steps, depth + 1, found);
+  return found;
 }
 
 function kind(
@@ -45,10 +51,11 @@ function kind(
   defaults?: Options,
 ): (source: Source, options?: Options) => Parameter {
   return (source, options) => {
-    const paths = typeof source === 'string' ? source.split(' ') : [];
+    const paths =
+      typeof source === 'string' ? source.split(' ').map((path) => path.split('.')) : [];
     const values = (resource: Resource): unknown[] =>
       typeof source === 'string'
-        ? paths.flatMap((path) => valuesAt(resource, path))
+        ? paths.reduce<unknown[]>((found, steps) => collect(resource, steps, 0, found), [])
         : source(resource as never).filter((value) => value !== undefined);
     return { type, values, ...defaults, ...options };
   };
