@@ -5,6 +5,7 @@ import {
   isFiled,
   isManifest,
   isSet,
+  LEVELS,
   meets,
   metadataProblems,
   violation,
@@ -22,10 +23,7 @@ const SET_FORMS = {
 
 /** Holds a transaction's interactions to its profiles. */
 export function heldTo(profiles: Profile[], interactions: Interaction[], floor: Level): Submittal {
-  const claimed = profiles
-    .map(({ level }) => level)
-    .sort((a, b) => Number(meets(a, b)) - Number(meets(b, a)))
-    .at(-1);
+  const claimed = LEVELS.findLast((level) => profiles.some((profile) => profile.level === level));
   const groups = [...new Set(profiles.flatMap((profile) => profile.groups))];
   const created = interactions.filter(({ action }) => action === 'create');
   const fitting = PROFILES.find(({ type, level }) => type === 'Bundle' && level === floor);
