@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MongoClient } from 'mongodb';
+import { endAbandonedTransactions } from '../../libs/storage/src/mongodb/abandoned.js';
 import type { Child } from './child.js';
 import { startKafka, withAdmin } from './kafka.js';
 import { startMongod } from './mongod.js';
@@ -49,11 +50,17 @@ export async function dropNamespace(
   namespace: string,
 ): Promise<void> {
   const client = new MongoClient(mongodbUri);
+  // A drop would wait a minute or more for the transaction of a service that was killed in one.
+  const freeing = setInterval(
+    () => void endAbandonedTransactions(client).catch(() => undefined),
+    1100,
+  );
   try {
     const { databases } = await client.db().admin().listDatabases({ nameOnly: true });
     for (const { name } of databases)
       if (name.startsWith(`${namespace}_`)) await client.db(name).dropDatabase();
   } finally {
+    clearInterval(freeing);
     await client.close();
   }
   await withAdmin(kafkaBrokers.split(','), async (admin) => {
