@@ -1,6 +1,6 @@
 // `_summary` and `_elements`: a resource with some of its elements left out.
 import { isObject, quote, type Resource } from '#documents';
-import { definitionOf, type ElementRow } from './definitions/definitions.js';
+import { definitionOf, elementName, type ElementRow } from './definitions/definitions.js';
 import { BadValue } from './search/values.js';
 import { containing } from './structure/containment.js';
 
@@ -16,8 +16,6 @@ const SUBSETTED = {
   code: 'SUBSETTED',
 };
 
-const nameOf = ({ name }: ElementRow): string => name.replace('[x]', '');
-
 export function isSubsetted({ meta }: Resource): boolean {
   return meta?.tag?.some(({ code }) => code === SUBSETTED.code) ?? false;
 }
@@ -29,9 +27,10 @@ export function parseElements(value: string, type: string): string[] {
     .filter((text) => text !== 'resourceType')
     .map((text) => {
       const name = text.trim().replace(`${type}.`, '');
-      const element = properties.get(name)?.element ?? elements.find((row) => nameOf(row) === name);
-      if (element) return nameOf(element);
-      throw new BadValue(`${quote(text)} is not one of ${elements.map(nameOf).join(', ')}`);
+      const element =
+        properties.get(name)?.element ?? elements.find((row) => elementName(row) === name);
+      if (element) return elementName(element);
+      throw new BadValue(`${quote(text)} is not one of ${elements.map(elementName).join(', ')}`);
     });
 }
 
@@ -44,7 +43,7 @@ export function subsetOf<R extends Resource>(
   const keeps = (row: ElementRow): boolean => {
     if (row.required || row.name === 'id' || row.name === 'meta') return true;
     if (elements)
-      return elements.includes(nameOf(row)) && (summary !== 'data' || row.name !== 'text');
+      return elements.includes(elementName(row)) && (summary !== 'data' || row.name !== 'text');
     if (summary === 'true') return row.summary ?? false;
     return (row.name === 'text') === (summary === 'text');
   };

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
-  MAX_METADATA_BYTES,
+  MAX_RESULT_BYTES,
   problemsAt,
   Refusal,
   refuseIfAny,
@@ -22,7 +22,7 @@ export class Queries {
 
   async answer(entries: readonly SubmissionEntry[]): Promise<EntryResult[]> {
     const [results, problems]: [EntryResult[], Problem[]] = [[], []];
-    let room = MAX_METADATA_BYTES * 1.25;
+    let room = MAX_RESULT_BYTES;
     for (const entry of entries) {
       try {
         const result = await this.answerOne(entry);

@@ -31,9 +31,8 @@ export class Conditions {
   private readonly meanings = new Map<string, string>();
 
   constructor(
-    private readonly lookup: Lookup,
     private readonly transaction: Transaction,
-    private readonly context: SearchContext,
+    private readonly context: SearchContext & { records: Lookup },
   ) {}
 
   /** Rewrites links within the entries, so give it a copy. */
@@ -114,7 +113,7 @@ export class Conditions {
     filter: Filter,
     path: string,
   ): Promise<string | undefined> {
-    const { catalog, directory } = this.lookup;
+    const { catalog, directory } = this.context.records;
     const { records, next } = await catalog.page(type, {
       filter,
       limit: type === 'Patient' ? MAX_MERGED : 1,

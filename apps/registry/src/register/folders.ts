@@ -1,7 +1,7 @@
 import {
   hasCode,
   isExternal,
-  isSameParty,
+  isIdentifierName,
   localId,
   membersOf,
   targetsOf,
@@ -12,7 +12,7 @@ import {
 } from '#documents';
 import type { ResolvedEntry } from './conditions.js';
 import type { Ledger, Touched } from './ledger.js';
-import { patientOf } from './patients.js';
+import { isOnePatient } from './patients.js';
 
 type Folder = Touched<List>;
 type Document = Touched<DocumentReference>;
@@ -60,7 +60,7 @@ export async function fillFolders(
       const status = document?.before?.resource.status ?? 'current';
       if (localId('List', member)) ledger.report(violation.nestedFolder(at));
       else if (!document) {
-        if (!isExternal(member) || member.includes('|'))
+        if (!isExternal(member) || isIdentifierName(member))
           ledger.report(violation.unresolved(at, member || undefined));
       } else if (status !== 'current')
         ledger.report(violation.notCurrent(at, document.reference, status));
@@ -130,12 +130,4 @@ function gainsOf({ before, after, path }: Folder): { member: string; at: string 
   return membersOf(after.resource).flatMap((member, i) =>
     held.has(member) ? [] : { member, at: `${path}.entry[${i}].item` },
   );
-}
-
-async function isOnePatient(
-  ledger: Ledger,
-  one: Folder | Document,
-  other: Document | Filing['set'],
-): Promise<boolean> {
-  return isSameParty(await patientOf(ledger, one), await patientOf(ledger, other));
 }

@@ -1,6 +1,7 @@
 // A document's own header (ITI-106) names things as its author knew them. This settles them here.
 import {
   containedTarget,
+  identifierName,
   identifierNames,
   isDocument,
   localId,
@@ -63,7 +64,7 @@ async function subjectOf(
     ledger.report(violation.unclearHeader(`${path}.subject`, [...new Set(lists.flat())]));
 
   const { system, value } =
-    given.find((item) => shared[0] && identifierNames([item])[0] === shared[0]) ?? {};
+    given.find((item) => shared[0] && identifierName(item) === shared[0]) ?? {};
   return compact({
     reference: patient ?? lists.flat()[0],
     identifier: value ? { system, value } : undefined,

@@ -21,6 +21,14 @@ export function patientOf(
   return directory.patient(namesOf(resource.subject, resource));
 }
 
+export async function isOnePatient(
+  ledger: Ledger,
+  one: Touched<Filed>,
+  other: Touched<Filed>,
+): Promise<boolean> {
+  return isSameParty(await patientOf(ledger, one), await patientOf(ledger, other));
+}
+
 /** P1, P2, P7: a new set and its new documents are all about one patient, who is clearly named. */
 export async function checkPatients(
   ledger: Ledger,

@@ -1,7 +1,7 @@
 import {
   abridged,
   distinct,
-  MAX_METADATA_BYTES,
+  MAX_RESULT_BYTES,
   type EntryResult,
   type Outcome,
   type Problem,
@@ -44,11 +44,7 @@ export async function register(
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
   const lookup = new Lookup(store);
-  const conditions = new Conditions(lookup, transaction, {
-    fhirBase,
-    records: lookup,
-    now,
-  });
+  const conditions = new Conditions(transaction, { fhirBase, records: lookup, now });
   const entries = await conditions.resolve(structuredClone(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
   const takeBack = transaction.savepoint();
@@ -118,7 +114,7 @@ export function withoutEffect(
 
 /** Resources are echoed as long as there is room in one message. FHIR lets a server leave them out. */
 function resultsOf(records: Touched[], { entries, echo }: Submission): EntryResult[] {
-  let room = MAX_METADATA_BYTES * 1.25;
+  let room = MAX_RESULT_BYTES;
   return records.map((record, i) => {
     const { id, meta, resourceType } = record.after.resource;
     const { versionId = '', lastUpdated = '' } = meta ?? {};

@@ -1,7 +1,6 @@
 import {
   fallsWithTarget,
   isExternal,
-  isSameParty,
   isTransformation,
   localId,
   targetsOf,
@@ -10,7 +9,7 @@ import {
   type Relationship,
 } from '#documents';
 import type { Ledger, Touched } from './ledger.js';
-import { patientOf } from './patients.js';
+import { isOnePatient } from './patients.js';
 
 type Document = Touched<DocumentReference>;
 
@@ -51,7 +50,7 @@ async function edgesOf(ledger: Ledger): Promise<Edge[]> {
     if (isExternal(reference)) continue;
     if (!target) ledger.report(violation.unresolved(at, reference));
     else if (target === source) ledger.report(violation.circular(at));
-    else if (!isSameParty(await patientOf(ledger, source), await patientOf(ledger, target))) {
+    else if (!(await isOnePatient(ledger, source, target))) {
       ledger.report(violation.otherPatientInTarget(at, target.reference));
     } else edges.push({ source, code, target, at });
   }

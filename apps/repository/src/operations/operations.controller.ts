@@ -3,13 +3,9 @@ import { quote, Refusal } from '#documents';
 import { formatOf, isResourceType, OPERATIONS, type OperationName, type Parsed } from '#fhir';
 import {
   AcceptsFhir,
-  bodyAsFhir,
   Clock,
-  FHIR_TYPES,
   header,
   queryOf,
-  readBody,
-  requireMediaType,
   sendFhir,
   Settings,
   type FhirAnswer,
@@ -17,7 +13,7 @@ import {
   type Request,
 } from '#platform';
 import { alone } from '../submit/claims.js';
-import { requestLimit } from '../submit/limits.js';
+import { readFhir } from '../submit/read-fhir.js';
 import { Submitter } from '../submit/submitter.js';
 import { generated } from './generate.js';
 import { inputsOf } from './inputs.js';
@@ -47,9 +43,7 @@ export class OperationsController {
     @Res() reply: Reply,
   ): Promise<void> {
     const name = operationAt(target);
-    requireMediaType(request, FHIR_TYPES);
-    const bytes = await readBody(request, requestLimit(this.settings));
-    const body = bodyAsFhir(request, bytes, this.settings.maxDepth);
+    const { bytes, body } = await readFhir(request, this.settings);
     await sendFhir(
       reply,
       await (name === 'validate'

@@ -1,23 +1,11 @@
 import { Controller, Delete, Param, Patch, Post, Put, Req, Res, UseGuards } from '@nestjs/common';
-import type { Parsed } from '#fhir';
-import {
-  AcceptsFhir,
-  bodyAsFhir,
-  FHIR_TYPES,
-  readBody,
-  recordType,
-  requireMediaType,
-  sendFhir,
-  Settings,
-  type Reply,
-  type Request,
-} from '#platform';
+import { AcceptsFhir, recordType, sendFhir, Settings, type Reply, type Request } from '#platform';
 import { Batch, isBatch } from '../batch/batch.js';
 import { alone } from './claims.js';
 import { fromBundle } from './from-bundle.js';
-import { fromRequest, JSON_PATCH } from './from-request.js';
+import { fromRequest } from './from-request.js';
 import { binaryChangeRefused, deletionRefused } from './interaction.js';
-import { requestLimit } from './limits.js';
+import { readFhir } from './read-fhir.js';
 import { optionsOf, Submitter } from './submitter.js';
 
 interface Target {
@@ -38,7 +26,7 @@ export class SubmitController {
 
   @Post()
   async bundle(@Req() request: Request, @Res() reply: Reply): Promise<void> {
-    const { bytes, body } = await this.read(request);
+    const { bytes, body } = await readFhir(request, this.settings);
     const answer = isBatch(body)
       ? { body: await this.batch.run(body, optionsOf(request, bytes, 'transaction')) }
       : await this.submitter.answer(fromBundle(body, this.settings), request, bytes, 'transaction');
@@ -72,17 +60,8 @@ export class SubmitController {
       throw binaryChangeRefused();
     }
     const known = recordType(type);
-    const { bytes, body } = await this.read(request);
+    const { bytes, body } = await readFhir(request, this.settings);
     const submittal = alone(fromRequest(request, body, known, id), this.settings.metadata);
     await sendFhir(reply, await this.submitter.answer(submittal, request, bytes, 'single'));
-  }
-
-  private async read(request: Request): Promise<{ bytes: Buffer; body: Parsed }> {
-    requireMediaType(
-      request,
-      request.method === 'PATCH' ? [JSON_PATCH, ...FHIR_TYPES] : FHIR_TYPES,
-    );
-    const bytes = await readBody(request, requestLimit(this.settings));
-    return { bytes, body: bodyAsFhir(request, bytes, this.settings.maxDepth) };
   }
 }

@@ -41,3 +41,6 @@ export const TOPICS = {
  * within one MongoDB document (16 MiB) while it waits in the outbox.
  */
 export const MAX_METADATA_BYTES = 8 * 1024 * 1024;
+
+/** The most that an outcome may carry of resources: the largest record, with room to spare. */
+export const MAX_RESULT_BYTES = MAX_METADATA_BYTES * 1.25;

@@ -56,6 +56,11 @@ export function codesOf(valueSet: string): readonly string[] {
   return tables.valueSets[valueSet] ?? [];
 }
 
+/** The name that a path gives an element: a choice goes without its type. */
+export function elementName({ name }: ElementRow): string {
+  return name.replace('[x]', '');
+}
+
 /** The name that an element has in JSON when it holds the given type. */
 export function jsonName({ name }: ElementRow, type: string): string {
   return name.replace('[x]', type.charAt(0).toUpperCase() + type.slice(1));

@@ -45,8 +45,8 @@ export function compositionHeader(bundle: Bundle): Header {
   if (composition.status === 'entered-in-error')
     throw unusable('its Composition is entered in error');
 
-  const partiesAt = (reference: Reference | undefined, from = first): Party[] => {
-    const entry = resolve(bundle, from, reference);
+  const partiesAt = (reference: Reference | undefined): Party[] => {
+    const entry = resolve(bundle, first, reference);
     if (!entry?.resource || !isParty(entry.resource)) return [];
     if (entry.resource.resourceType !== 'PractitionerRole') return [summaryOf(entry.resource)];
     const { practitioner, organization } = entry.resource as {

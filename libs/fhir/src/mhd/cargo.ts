@@ -1,7 +1,9 @@
 // What a SubmissionSet List and a DocumentManifest cannot each hold of the other.
 import {
   carrierUrl,
+  LIST_TYPES,
   mhdExtensionUrl,
+  type CodeableConcept,
   type Extension,
   type MhdExtension,
   type Status,
@@ -53,6 +55,11 @@ export const MANIFEST_RELATED: Cargo = {
 
 /** Marks an author as the organisation, where its reference does not show its type. */
 export const ORGANIZATION_MARK = { url: carrierUrl('List.source.authorOrg'), valueBoolean: true };
+
+/** The code that a set's List has unless it carries another. */
+export function plainCode(): CodeableConcept {
+  return { coding: [{ system: LIST_TYPES, code: 'submissionset' }] };
+}
 
 export const LIST_STATUS: Readonly<Record<Status, List['status']>> = {
   current: 'current',

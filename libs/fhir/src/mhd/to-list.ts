@@ -1,5 +1,4 @@
 import {
-  LIST_TYPES,
   mhdExtensions,
   targetType,
   type CodeableConcept,
@@ -20,6 +19,7 @@ import {
   MANIFEST_ONLY,
   MANIFEST_RELATED,
   ORGANIZATION_MARK,
+  plainCode,
   renamed,
   without,
   wrapped,
@@ -66,7 +66,7 @@ export function toList(manifest: DocumentManifest): List {
     status: LIST_STATUS[manifest.status],
     mode: 'working',
     ...renamed(manifest, 'description', 'title'),
-    code: { coding: [{ system: LIST_TYPES, code: 'submissionset' }] },
+    code: plainCode(),
     subject: isFitSubject ? subject : undefined,
     ...renamed(manifest, 'created', 'date'),
     source,

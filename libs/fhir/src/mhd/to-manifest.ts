@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
-  LIST_TYPES,
   mhdExtensions,
   STATUSES,
   targetType,
@@ -21,6 +20,7 @@ import {
   MANIFEST_ONLY,
   MANIFEST_RELATED,
   ORGANIZATION_MARK,
+  plainCode,
   renamed,
   unwrapped,
 } from './cargo.js';
@@ -36,8 +36,6 @@ import {
   type Node,
 } from './carry.js';
 import { toList } from './to-list.js';
-
-const PLAIN_CODE = { coding: [{ system: LIST_TYPES, code: 'submissionset' }] };
 
 /** MHD lets a set be addressed to these, and R4's manifest does not. */
 const UNFIT_RECIPIENTS = ['Group', 'Device', 'Location'];
@@ -56,7 +54,7 @@ export function toManifest(list: List): DocumentManifest {
   const listOnly = carry(LIST_ONLY, {
     ...list,
     mode: list.mode === 'working' ? undefined : list.mode,
-    code: isDeepStrictEqual(list.code, PLAIN_CODE) ? undefined : list.code,
+    code: isDeepStrictEqual(list.code, plainCode()) ? undefined : list.code,
     designationType: types.slice(1),
     sourceId: isDeepStrictEqual(sourceId, { value: source }) ? undefined : sourceId,
     intendedRecipient: unfit,

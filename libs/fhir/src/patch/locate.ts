@@ -1,6 +1,7 @@
 import { isObject, type Resource } from '#documents';
 import {
   definitionOf,
+  elementName,
   isPrimitive,
   jsonName,
   type ElementRow,
@@ -68,7 +69,7 @@ export function typeAt({ type, value }: Place): string {
 
 /** FHIRPath names a choice without its type: `value`, not `valueString`. */
 export function elementNamed(place: Place, name: string): ElementRow | undefined {
-  return definitionOf(typeAt(place)).elements.find((row) => row.name.replace('[x]', '') === name);
+  return definitionOf(typeAt(place)).elements.find((row) => elementName(row) === name);
 }
 
 function childrenOf(places: Place[], name: string): Place[] {

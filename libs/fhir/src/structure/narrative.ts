@@ -1,5 +1,6 @@
 import { quote, Refusal } from '#documents';
 import { elementsOf, parseXml, textOf, XHTML_NAMESPACE, type XmlElement } from '../xml/tree.js';
+import { isLoneDiv } from '../xml/xhtml.js';
 
 // txt-1 allows chapters 7 to 11 and 15 of HTML 4.0, links, images and style attributes.
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
@@ -24,8 +25,7 @@ export function narrativeFault(div: string): string | undefined {
     if (error instanceof Refusal) return `The narrative must be XHTML. ${error.message}`;
     throw error;
   }
-  const isWhole = div.slice(root.start, root.end) === div.trim();
-  if (root.name !== 'div' || root.namespace !== XHTML_NAMESPACE || !isWhole)
+  if (!isLoneDiv(root, div))
     return `The narrative must be one element, <div xmlns="${XHTML_NAMESPACE}">, with nothing around it.`;
 
   const all = [root];

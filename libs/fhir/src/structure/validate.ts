@@ -9,6 +9,7 @@ import {
 import {
   codesOf,
   definitionOf,
+  elementName,
   isPrimitive,
   isResourceType,
   type ElementRow,
@@ -88,7 +89,7 @@ class Walk {
     }
     for (const element of elements) {
       if (element.required && !present.has(element)) {
-        const name = element.name.replace('[x]', '');
+        const name = elementName(element);
         this.report('required', `${path}.${name}`, `${type}.${name} is required: add it.`);
       }
     }

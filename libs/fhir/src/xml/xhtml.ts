@@ -28,10 +28,14 @@ function inText(xhtml: string, from: string, to: string): string {
     .join('');
 }
 
+/** Whether the root parsed from `text` is an XHTML div with nothing around it. */
+export function isLoneDiv({ name, namespace, start, end }: XmlElement, text: string): boolean {
+  return name === 'div' && namespace === XHTML_NAMESPACE && text.slice(start, end) === text.trim();
+}
+
 function standsAlone(div: string): boolean {
   try {
-    const { name, namespace, start, end } = parseXml(div);
-    return name === 'div' && namespace === XHTML_NAMESPACE && div.slice(start, end) === div.trim();
+    return isLoneDiv(parseXml(div), div);
   } catch (error) {
     if (error instanceof Refusal) return false;
     throw error;

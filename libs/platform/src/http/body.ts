@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { quote, Refusal } from '#documents';
-import { decodeText, formatOf, MEDIA_TYPES, parseBody, parseJson, type Parsed } from '#fhir';
+import { decodeText, formatOf, MEDIA_TYPES, parseBody, type Parsed } from '#fhir';
 import { spoken } from './negotiation.js';
 import { charsetOf, contentType, header, type Request } from './request.js';
 
@@ -93,8 +93,7 @@ export function bodyAsText(request: Request, body: Buffer): string {
 }
 
 export function bodyAsJson(request: Request, body: Buffer, maxDepth: number): unknown {
-  if (body.length === 0) throw Refusal.of('invalid', 'structure', 'The request has no body.');
-  return parseJson(bodyAsText(request, body), maxDepth);
+  return parseBody(body, 'json', { charset: charsetOf(request), maxDepth }).value;
 }
 
 export const FHIR_TYPES: readonly string[] = [...MEDIA_TYPES.json, ...MEDIA_TYPES.xml];
