@@ -5,8 +5,11 @@ import { text } from 'node:stream/consumers';
 import type { CloudEvent } from '#documents';
 
 export interface Received {
+  method?: string;
+  path?: string;
   headers: IncomingHttpHeaders;
   body: string;
+  /** The body, if it is JSON. A FHIR notification is a resource instead. */
   event: CloudEvent;
 }
 
@@ -30,7 +33,9 @@ export async function startReceiver(
   const server = createServer((request, response) => {
     text(request).then(
       (body) => {
-        const item = { headers: request.headers, body, event: JSON.parse(body) as CloudEvent };
+        const { method, url: path, headers } = request;
+        const event = (body.startsWith('{') ? JSON.parse(body) : {}) as CloudEvent;
+        const item = { method, path, headers, body, event };
         received.push(item);
         respond(response, item);
         arrivals.emit(item.event.type, item);

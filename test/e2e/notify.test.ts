@@ -1,14 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { beforeEach, expect, it } from 'vitest';
-import { idOf } from '../support/client.js';
+import { answering, idOf } from '../support/client.js';
 import { document, entry, manifest, relatesTo, set, someRecipient } from '../support/fixtures.js';
 import { onBothSetups } from '../support/setups.js';
-
-const answering =
-  (...statuses) =>
-  (response) =>
-    response.writeHead(statuses.length > 1 ? statuses.shift() : statuses[0]).end();
 
 onBothSetups('Notifying', (api) => {
   let subject, recipient;
@@ -18,8 +13,7 @@ onBothSetups('Notifying', (api) => {
   });
 
   const send = (fields) => api.accepted(...set(subject, { to: recipient, ...fields }));
-  const states = async (query = { recipient }) =>
-    (await api.deliveries(query)).map(({ state }) => state);
+  const states = (query = { recipient }) => api.states(query);
 
   it('sends the recipient a signed CloudEvent with no clinical content, and shows the sender', async () => {
     const receiver = await api.subscribe({ recipient, headers: { Authorization: 'Bearer ours' } });

@@ -106,9 +106,11 @@ onBothSetups('Operating', (api, deployment) => {
     ]);
     for (const query of [...parameters, ...includes])
       expect((await api.read(query)).total, query).toBe(0);
-    for (const { type, operation } of resource) {
-      for (const { name } of operation)
-        await api.post(`${type}/$${name}`, { resourceType: 'Parameters' }).expect(400);
+    // An operation that is there objects to the parameter. One that is not gives a 404.
+    const nonsense = { resourceType: 'Parameters', parameter: [{ name: 'x', valueString: 'y' }] };
+    for (const { type, operation = [] } of resource) {
+      const target = type === 'Subscription' ? `${type}/some` : type;
+      for (const { name } of operation) await api.post(`${target}/$${name}`, nonsense).expect(400);
     }
   });
 });

@@ -143,6 +143,32 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
     },
   );
 
+  it('notifies every set that it took, though Kafka dies in the middle of them', async () => {
+    const recipient = someRecipient();
+    const receiver = await api.subscribe({ recipient });
+    const receipts = [];
+    const clients = Array.from({ length: 4 }, async () => {
+      while (receipts.length < 2000) {
+        const { status, headers } = await api
+          .submit(...set(subject, { to: recipient }))
+          .set('Prefer', 'respond-async');
+        if (status !== 202) return;
+        receipts.push(headers['content-location']);
+      }
+    });
+    await expect.poll(() => receiver.received.length).toBeGreaterThan(5);
+    await kafka.child.stop('SIGKILL');
+    await Promise.all(clients);
+    await kafka.child.start();
+    await recovered();
+
+    const told = () => receiver.received.map(({ event }) => event.subject);
+    for (const receipt of receipts) {
+      await expect.poll(async () => (await api.read(receipt)).state).toBe('accepted');
+      await expect.poll(told).toContain(referencesIn((await api.read(receipt)).answer)[0]);
+    }
+  });
+
   it('has set nothing aside as a dead letter, and logged no password', async () => {
     expect(await messagesOn('dead-letters')).toBe(0);
     expect(logOf(cluster).filter((line) => line.includes('hush-hush'))).toEqual([]);

@@ -35,6 +35,7 @@ export function clientFor(url) {
           response.on('data', (chunk) => chunks.push(chunk));
           response.on('end', () => done(null, Buffer.concat(chunks)));
         }),
+    json: (method, path, body = '') => send(method)(path, body, 'application/json'),
     read: async (path) => (await api.get(path).expect(200)).body,
     submit: (...entries) => api.post('/fhir', transaction(entries)),
 
@@ -64,10 +65,11 @@ export function clientFor(url) {
     deliveries: async (query) =>
       (await api.read(`/api/deliveries?${new URLSearchParams(query)}`)).items,
 
+    states: async (query) => (await api.deliveries(query)).map(({ state }) => state),
+
     /** Subscribes a new receiver, which lasts as long as the test. */
     async subscribe({ respond, headers, events = ['document-set.*'], ...filters }) {
-      const receiver = await startReceiver(respond);
-      onTestFinished(() => receiver.stop());
+      const receiver = await receiverFor(respond);
       const channel = { type: 'webhook', url: receiver.url, headers };
       const { body } = await api
         .post('/api/subscriptions', { events, ...filters, channel }, 'application/json')
@@ -81,6 +83,19 @@ export function clientFor(url) {
   };
   return api;
 }
+
+/** A webhook receiver that lasts as long as the test. */
+export async function receiverFor(respond) {
+  const receiver = await startReceiver(respond);
+  onTestFinished(() => receiver.stop());
+  return receiver;
+}
+
+/** Answers with each of these statuses in turn, and then with the last for ever. */
+export const answering =
+  (...statuses) =>
+  (response) =>
+    response.writeHead(statuses.length > 1 ? statuses.shift() : statuses[0]).end();
 
 export function referencesIn({ entry }) {
   return entry.map(({ response }) => response.location.replace(/\/_history.*/, ''));

@@ -5,6 +5,7 @@ const settings = {
   RETRY_SCHEDULE: '100ms,200ms,300ms',
   WEBHOOK_TIMEOUT: '5s',
   WEBHOOK_ALLOW: '127.0.0.1',
+  STREAM_HEARTBEAT: '300ms',
 };
 
 /** Starts what most tests share: a standalone server, and a cluster with two of each service. */

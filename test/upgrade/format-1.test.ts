@@ -1,51 +1,11 @@
-// The rows are written straight into each database, as format 1 laid them out.
-import { readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import Database from 'better-sqlite3';
-import { MongoClient } from 'mongodb';
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { clientFor, problemsIn } from '../support/client.js';
 import { document, relatesTo } from '../support/fixtures.js';
-import { onOwnSetups, servers } from '../support/setups.js';
+import { onOwnSetups } from '../support/setups.js';
+import { restartOn } from './rows.js';
 
 const { services } = JSON.parse(readFileSync(new URL('format-1.generated.json', import.meta.url)));
-const bytesOf = ({ bytes }) => (bytes ? Buffer.from(bytes, 'base64') : null);
-
-function intoSqlite({ folder }, service, collections) {
-  const file = join(folder, 'data', `${service}.sqlite`);
-  for (const suffix of ['', '-wal', '-shm']) rmSync(file + suffix, { force: true });
-  const database = new Database(file);
-  for (const [name, rows] of Object.entries(collections)) {
-    database.exec(`CREATE TABLE "${name}" (id TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL,
-        facets BLOB NOT NULL, keys TEXT NOT NULL, value TEXT NOT NULL, bytes BLOB) STRICT;
-      CREATE TABLE "${name}_keys" (key TEXT NOT NULL, id TEXT NOT NULL, PRIMARY KEY (key, id)) STRICT, WITHOUT ROWID`);
-    for (const row of rows) {
-      const { id, revision, facets, keys, value } = row;
-      database
-        .prepare(`INSERT INTO "${name}" VALUES (?, ?, jsonb(?), ?, ?, ?)`)
-        .run(id, revision, JSON.stringify(facets), JSON.stringify(keys), value, bytesOf(row));
-      for (const key of keys)
-        database.prepare(`INSERT INTO "${name}_keys" VALUES (?, ?)`).run(key, id);
-    }
-  }
-  database.close();
-}
-
-async function intoMongodb({ namespace }, service, collections) {
-  const client = new MongoClient(servers.mongodbUri);
-  const database = client.db(`${namespace}_${service}`);
-  await database.dropDatabase();
-  for (const [name, rows] of Object.entries(collections)) {
-    const documents = rows.map(({ id, facets, ...row }) => ({
-      _id: id,
-      ...row,
-      ...facets,
-      ...(row.bytes && { bytes: bytesOf(row) }),
-    }));
-    await database.collection(name).insertMany(documents);
-  }
-  await client.close();
-}
 
 onOwnSetups('What store format 1 held', (start) => {
   let deployment, api;
@@ -56,10 +16,7 @@ onOwnSetups('What store format 1 held', (start) => {
   beforeAll(async () => {
     deployment = await start({ instances: 2 });
     api = clientFor(deployment.url);
-    await everyProcess((child) => child.stop());
-    for (const [service, collections] of Object.entries(services))
-      await (deployment.namespace ? intoMongodb : intoSqlite)(deployment, service, collections);
-    await everyProcess((child) => child.start());
+    await restartOn(deployment, services);
   });
   afterAll(() => deployment?.stop());
 

@@ -15,7 +15,8 @@ export type ServiceName = (typeof SERVICES)[number];
 
 /** Which service answers a request. Any reverse proxy in front of a cluster needs these rules. */
 export function serviceFor(method: string, path: string): ServiceName {
-  if (/^\/api\/(subscriptions|deliveries)\b/.test(path)) return 'notification';
+  if (/^\/api\/(subscriptions|deliveries|events)\b/.test(path)) return 'notification';
+  if (/^\/fhir\/(Subscription|Basic)\b(?!.*\/(\$|%24)validate$)/.test(path)) return 'notification';
   if (/^\/(api\/submissions|fhir\/Binary)\b/.test(path)) return 'repository';
   const isRead = method === 'GET' || method === 'HEAD' || path.endsWith('/_search');
   return isRead || !path.startsWith('/fhir') ? 'registry' : 'repository';

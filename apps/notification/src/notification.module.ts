@@ -1,32 +1,56 @@
 import { Module } from '@nestjs/common';
 import type { Service } from '#platform';
+import { Pages } from './api/pages.js';
+import { Channels } from './channels/channels.js';
+import { Destinations } from './channels/destinations.js';
+import { MailSender } from './channels/mail-sender.js';
+import { Mailboxes } from './channels/mailboxes.js';
+import { WebhookSender } from './channels/webhook-sender.js';
+import { Actions } from './deliveries/actions.js';
 import { CatchUp } from './deliveries/catch-up.js';
 import { DeliveriesController } from './deliveries/deliveries.controller.js';
 import { Deliveries } from './deliveries/deliveries.js';
 import { DELIVERIES } from './deliveries/delivery.js';
-import { Listing } from './deliveries/listing.js';
+import { Introductions, NAMES } from './deliveries/introductions.js';
 import { Courier } from './dispatch/courier.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { LANES } from './dispatch/lanes.js';
+import { Messenger } from './dispatch/messenger.js';
+import { Rouser } from './dispatch/rouser.js';
 import { EVENTS, Notifier } from './events/notifier.js';
+import { Finder } from './fhir/finder.js';
+import { SNAPSHOTS } from './fhir/matching.js';
+import { Notifications } from './fhir/notifications.js';
+import { COUNTS, Numbering } from './fhir/numbering.js';
+import { OperationsController } from './fhir/operations.controller.js';
+import { Signaller } from './fhir/signaller.js';
+import { SubscriptionController } from './fhir/subscription.controller.js';
+import { TopicsController } from './fhir/topics.controller.js';
+import { MIGRATIONS } from './migrations.js';
+import { EventsController } from './stream/events.controller.js';
+import { Journal } from './stream/journal.js';
+import { LOG, UNLOGGED } from './stream/log.js';
+import { LogReader } from './stream/reader.js';
 import { SUBSCRIPTIONS } from './subscriptions/subscription.js';
 import { SubscriptionsController } from './subscriptions/subscriptions.controller.js';
 import { Subscriptions } from './subscriptions/subscriptions.js';
-import { Destinations } from './webhooks/destinations.js';
-import { WebhookSender } from './webhooks/sender.js';
 
 @Module({
-  controllers: [SubscriptionsController, DeliveriesController],
+  controllers: [
+    SubscriptionsController,
+    DeliveriesController,
+    EventsController,
+    SubscriptionController,
+    OperationsController,
+    TopicsController,
+  ],
   providers: [
-    Notifier,
-    Subscriptions,
-    Deliveries,
-    CatchUp,
-    Listing,
-    Dispatcher,
-    Courier,
-    WebhookSender,
-    Destinations,
+    ...[Notifier, Subscriptions, Pages],
+    ...[Deliveries, Actions, CatchUp, Introductions],
+    ...[Dispatcher, Courier, Messenger, Rouser],
+    ...[Channels, Destinations, Mailboxes, WebhookSender, MailSender],
+    ...[Finder, Notifications, Numbering, Signaller],
+    ...[Journal, LogReader],
   ],
 })
 export class NotificationModule {}
@@ -34,5 +58,6 @@ export class NotificationModule {}
 export const service: Service = {
   name: 'notification',
   module: NotificationModule,
-  collections: [EVENTS, SUBSCRIPTIONS, DELIVERIES, LANES],
+  collections: [EVENTS, SUBSCRIPTIONS, DELIVERIES, LANES, NAMES, SNAPSHOTS, COUNTS, UNLOGGED, LOG],
+  migrations: MIGRATIONS,
 };

@@ -4,7 +4,7 @@ import type { DeliveryState } from './events.js';
 export interface Attempt {
   time: string;
   succeeded: boolean;
-  /** The receiver's HTTP status, if it answered. */
+  /** The receiver's HTTP status, or the mail server's reply code, if it answered. */
   status?: number;
   /** Why it failed, in words. It never holds the receiver's own text. */
   error?: string;

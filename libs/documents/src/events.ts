@@ -22,6 +22,15 @@ export const RECORD_EVENT_TYPES = [
 export type RecordEventType = (typeof RECORD_EVENT_TYPES)[number];
 export type EventType = RecordEventType | `delivery.${DeliveryState}`;
 
+/**
+ * A new version that changes no status. Only FHIR subscriptions hear of these, since FHIR has them
+ * told of every update. They are not CloudEvents, and are on no public topic.
+ */
+export const UPDATE_TYPES = ['document-set.updated', 'document.updated'] as const;
+
+export type UpdateType = (typeof UPDATE_TYPES)[number];
+export type NoticeType = EventType | UpdateType;
+
 export const EVENT_TYPES: readonly EventType[] = [
   ...RECORD_EVENT_TYPES,
   ...DELIVERY_STATES.map((state) => `delivery.${state}` as const),
@@ -30,7 +39,8 @@ export const EVENT_TYPES: readonly EventType[] = [
 /** What subscribers may ask for: an event type, a family such as `document.*`, or `*`. */
 export const EVENT_PATTERNS = ['*', 'document-set.*', 'document.*', 'delivery.*', ...EVENT_TYPES];
 
-export function covers(patterns: readonly string[], type: EventType): boolean {
+export function covers(patterns: readonly string[], type: NoticeType): boolean {
+  if (isUpdate(type)) return false;
   return patterns.some((pattern) =>
     pattern.endsWith('*') ? type.startsWith(pattern.slice(0, -1)) : pattern === type,
   );
@@ -44,14 +54,18 @@ export function eventOnEntering(
   return `${kind}.${status === 'current' ? 'registered' : status}`;
 }
 
-export function isDeliveryEvent(type: EventType): boolean {
+export function isUpdate(type: NoticeType): type is UpdateType {
+  return type.endsWith('.updated');
+}
+
+export function isDeliveryEvent(type: NoticeType): boolean {
   return type.startsWith('delivery.');
 }
 
 /** What subscribers are told. It says where to look, and has no clinical content. */
 export interface Notice {
   id: string;
-  type: EventType;
+  type: NoticeType;
   time: string;
   manifest: string;
   patient?: string;
@@ -60,34 +74,47 @@ export interface Notice {
   recipient?: string;
 }
 
+export interface Links {
+  manifest: string;
+  document?: string;
+  delivery?: string;
+}
+
 /** A notice as it leaves the exchange: CloudEvents 1.0, in structured JSON. */
 export interface CloudEvent {
   specversion: '1.0';
   id: string;
-  type: EventType;
+  type: NoticeType;
   source: string;
   subject: string;
   time: string;
   datacontenttype: 'application/json';
-  data: Omit<Notice, 'id' | 'type' | 'time'> & { links: Record<string, string | undefined> };
+  data: Omit<Notice, 'id' | 'type' | 'time'> & { links: Links };
+}
+
+/** Where what a notice speaks of can be read. */
+export function linksFor(
+  { manifest, document, delivery }: Pick<Notice, 'manifest' | 'document' | 'delivery'>,
+  baseUrl: string,
+): Links {
+  return {
+    manifest: `${baseUrl}/fhir/DocumentManifest/${manifest}`,
+    document: document && `${baseUrl}/fhir/DocumentReference/${document}`,
+    delivery: delivery && `${baseUrl}/api/deliveries/${delivery}`,
+  };
 }
 
 export function toCloudEvent({ id, type, time, ...data }: Notice, baseUrl: string): CloudEvent {
-  const manifest = `DocumentManifest/${data.manifest}`;
-  const document = data.document && `DocumentReference/${data.document}`;
-  const links = {
-    manifest: `${baseUrl}/fhir/${manifest}`,
-    document: document && `${baseUrl}/fhir/${document}`,
-    delivery: data.delivery && `${baseUrl}/api/deliveries/${data.delivery}`,
-  };
   return {
     specversion: '1.0',
     id,
     type,
     source: baseUrl,
-    subject: document ?? manifest,
+    subject: data.document
+      ? `DocumentReference/${data.document}`
+      : `DocumentManifest/${data.manifest}`,
     time,
     datacontenttype: 'application/json',
-    data: { ...data, links },
+    data: { ...data, links: linksFor(data, baseUrl) },
   };
 }

@@ -2,6 +2,7 @@ export * from './deliveries.js';
 export * from './events.js';
 export * from './failures.js';
 export * from './messages/outcome.js';
+export * from './messages/party-event.js';
 export * from './messages/registry-event.js';
 export * from './messages/submission.js';
 export * from './messages/topics.js';

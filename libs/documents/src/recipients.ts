@@ -1,11 +1,20 @@
 import type { ContactPoint, Reference } from './models/datatypes.js';
 import type { DocumentManifest } from './models/document-manifest.js';
 import { carrierUrl, mhdExtensions } from './models/mhd.js';
-import { alsoKnownAs, containedTarget, isSameParty, namesOf, type Identity } from './references.js';
+import {
+  alsoKnownAs,
+  containedTarget,
+  isSameParty,
+  localTarget,
+  namesOf,
+  type Identity,
+} from './references.js';
 
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
 export interface Recipient extends Identity {
   telecom: ContactPoint[];
+  /** The type of party, where the manifest says. An identifier then stands for no other type. */
+  type?: string;
 }
 
 /** What the registry knows of the party with these names, which is at least the names. */
@@ -30,7 +39,7 @@ export async function recipientsOf(
       const contained = containedTarget(reference, manifest);
       const type = contained?.resourceType ?? reference.type?.split('/').at(-1);
       const known = names.length > 0 ? await lookUp(names, type) : unnamed(reference, index);
-      return { ...known, telecom: [...(contained?.telecom ?? []), ...known.telecom] };
+      return { ...known, type, telecom: [...(contained?.telecom ?? []), ...known.telecom] };
     }),
   );
 
@@ -39,11 +48,24 @@ export async function recipientsOf(
   for (const recipient of named) {
     const namesakes = new Set(recipient.names.map((name) => byName.get(name)));
     const same = [...namesakes].find((other) => isSameParty(other, recipient));
-    if (same) Object.assign(same, alsoKnownAs(same, recipient.names));
+    if (same) Object.assign(same, alsoReachedAs(same, recipient));
     else recipients.push(recipient);
     for (const name of recipient.names) byName.set(name, same ?? recipient);
   }
   return recipients;
+}
+
+/** One recipient, with the names and contact points of another mention of them. */
+export function alsoReachedAs(recipient: Recipient, { names, telecom }: Recipient): Recipient {
+  const points = [...recipient.telecom, ...telecom];
+  const distinct = new Map(points.map((point) => [JSON.stringify(point), point]));
+  return { ...alsoKnownAs(recipient, names), telecom: [...distinct.values()] };
+}
+
+/** Whether a registered party is who a recipient meant. A local reference settles the matter. */
+export function isMeant(recipient: Recipient, party: Recipient): boolean {
+  if (localTarget(recipient.name)) return party.names.includes(recipient.name);
+  return (recipient.type ?? party.type) === party.type && isSameParty(recipient, party);
 }
 
 /** No subscription can name this recipient, but the sender must still see that they were not told. */

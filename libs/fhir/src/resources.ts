@@ -1,4 +1,5 @@
 // The resources that carry requests and answers, as opposed to the records themselves.
+import { randomUUID } from 'node:crypto';
 import type { Identifier, Problem, Reference, Resource } from '#documents';
 
 export interface Binary extends Resource {
@@ -27,6 +28,7 @@ export interface Bundle extends Resource {
   language?: string;
   identifier?: Identifier;
   type: string;
+  timestamp?: string;
   total?: number;
   link?: { relation: string; url: string }[];
   entry?: BundleEntry[];
@@ -72,6 +74,13 @@ export function operationOutcome(
       expression: expression && [expression],
     })),
   };
+}
+
+/** What a searchset ends with, if there is anything to warn of. */
+export function warningEntries(warnings: readonly Problem[]): BundleEntry[] {
+  if (warnings.length === 0) return [];
+  const resource = operationOutcome(warnings, 'warning');
+  return [{ fullUrl: `urn:uuid:${randomUUID()}`, resource, search: { mode: 'outcome' } }];
 }
 
 export function etagOf(versionId: string): string {

@@ -5,6 +5,7 @@ export { statusOf } from './http/errors.js';
 export * from './http/fhir.js';
 export * from './http/negotiation.js';
 export * from './http/request.js';
+export * from './http/search.js';
 export * from './observe/logger.js';
 export * from './observe/metrics.js';
 export * from './runtime/server.js';

@@ -1,88 +1,71 @@
 import { v7 as uuidv7 } from 'uuid';
-import { covers, isDeliveryEvent, toCloudEvent, TOPICS, type Recipient } from '#documents';
-import { message, type Message } from '#messaging';
-import type { Store, Transaction } from '#storage';
-import { joinLane, type Lane } from '../dispatch/lanes.js';
-import {
-  carriers,
-  concerns,
-  subscriptionsFor,
-  type About,
-  type Subscription,
-} from '../subscriptions/subscription.js';
+import { covers, isDeliveryEvent, type Recipient } from '#documents';
+import type { Transaction } from '#storage';
+import type { Mailboxes } from '../channels/mailboxes.js';
+import { joinLane, LANES, mailQueue, type Lane } from '../dispatch/lanes.js';
+import type { Roster } from '../subscriptions/roster.js';
+import type { Subscription } from '../subscriptions/subscription.js';
 import { DELIVERIES, type Delivery, type Occurrence } from './delivery.js';
 
 /** The changes to deliveries in one transaction, and what must follow once it commits. */
 export class Book {
-  /** Events for the public topics. */
-  readonly messages: Message[] = [];
+  /** Events for the public topics and the stream. */
+  readonly announced: Occurrence[] = [];
   /** Lanes with something to attempt, now or later. */
   readonly lanes = new Map<string, Lane>();
-
-  private readonly subscriptions = new Map<string, Promise<Subscription[]>>();
+  /** Deliveries for which no way was found. One may have appeared during the commit. */
+  readonly leftWaiting: Pick<Delivery, 'notice' | 'about' | 'recipient'>[] = [];
+  readonly revised: Subscription[] = [];
+  hasUnnumbered = false;
 
   constructor(
     readonly transaction: Transaction,
     readonly now: Date,
-    private readonly store: Store,
-    private readonly baseUrl: string,
+    readonly roster: Roster,
+    readonly mailboxes: Mailboxes,
   ) {}
 
-  subscriptionsFor(about: About): Promise<Subscription[]> {
-    const key = JSON.stringify(about);
-    const found = this.subscriptions.get(key) ?? subscriptionsFor(this.store, about);
-    this.subscriptions.set(key, found);
-    return found;
-  }
-
-  /**
-   * Publishes a set's or document's event, and opens its deliveries. A recipient who is `owed` it
-   * gets one even without a subscription. Returns whether any is thus left waiting.
-   */
-  async raise(
-    occurrence: Occurrence,
-    recipients: readonly Recipient[],
-    owed: boolean,
-  ): Promise<boolean> {
-    const subscriptions = await this.subscriptionsFor(occurrence.about);
-    const naming = subscriptions.filter(({ filters }) => filters.recipient !== undefined);
-    await this.publish(
-      occurrence,
-      subscriptions.filter(({ filters }) => filters.recipient === undefined),
-    );
-
-    let leftWaiting = false;
-    for (const recipient of recipients) {
-      const own = { ...occurrence, about: { ...occurrence.about, recipient: recipient.names } };
-      const ways = carriers(
-        naming.filter((item) => concerns(item, own.about)),
-        occurrence.notice.type,
-        owed,
-      );
-      for (const subscription of ways) await this.assign(this.open(own, recipient), subscription);
-      if (ways.length > 0 || !owed) continue;
-      await this.enter(this.open(own, recipient));
-      leftWaiting = true;
-    }
-    return leftWaiting;
+  /** A delivery that is not saved yet. Without a recipient, it is for someone who merely watches. */
+  open(occurrence: Occurrence, recipient?: Recipient): Delivery {
+    return {
+      id: uuidv7(),
+      created: this.now.toISOString(),
+      state: 'waiting',
+      attempts: [],
+      ...occurrence,
+      // No other recipient's filter may match the reports on it.
+      about: { ...occurrence.about, recipient: recipient?.names ?? [] },
+      recipient,
+    };
   }
 
   /** Queues a delivery for a subscription. */
-  async assign(delivery: Delivery, subscription: Subscription): Promise<void> {
-    const { lane, slot } = await joinLane(
-      this.transaction,
-      subscription.id,
-      delivery.key,
-      this.now.getTime(),
-    );
-    // Whoever is working through an older lane will come to this delivery.
-    if (lane.tail === 1) this.lanes.set(lane.id, lane);
-    await this.enter({ ...delivery, state: 'pending', subscription: subscription.id, slot });
+  async assign(delivery: Delivery, { id, fhir }: Subscription): Promise<void> {
+    const queued = { ...requeued(delivery), subscription: id };
+    if (!fhir?.criteria.topic)
+      await this.enter({ ...queued, slot: await this.join(id, delivery.key) });
+    else if (delivery.series?.number)
+      await this.enter({ ...queued, slot: await this.joinSeries(id) });
+    else {
+      this.hasUnnumbered = true;
+      await this.enter({ ...queued, series: { subscription: id } });
+    }
+  }
+
+  /** Queues a delivery for its recipient's own address. */
+  async mail(delivery: Delivery, address: string): Promise<void> {
+    const slot = await this.join(mailQueue(address), delivery.key);
+    await this.enter({ ...requeued(delivery), address, slot });
+  }
+
+  /** A topic's events are numbered across patients, and so all share one lane. */
+  joinSeries(subscription: string): Promise<string> {
+    return this.join(subscription, '');
   }
 
   /** Saves a delivery that has entered a new state, and raises the event of that state. */
   async enter(delivery: Delivery): Promise<void> {
-    this.transaction.put(DELIVERIES, delivery.id, delivery);
+    this.save(delivery);
     const { id, state, notice, recipient, about, key, correlationId } = delivery;
     if (isDeliveryEvent(notice.type)) return;
     const report = {
@@ -93,31 +76,45 @@ export class Book {
       delivery: id,
       recipient: recipient?.name,
     };
-    await this.publish(
+    await this.announce(
       { notice: report, about, key, correlationId },
-      await this.subscriptionsFor(about),
+      await this.roster.concernedBy(about),
     );
   }
 
-  private async publish(occurrence: Occurrence, watchers: readonly Subscription[]): Promise<void> {
-    const { notice, key, correlationId, about } = occurrence;
-    const topic = isDeliveryEvent(notice.type) ? TOPICS.deliveryEvents : TOPICS.documentEvents;
-    this.messages.push(message(topic, key, toCloudEvent(notice, this.baseUrl), correlationId));
-    // A watcher's delivery is not to any recipient, and a recipient's filter must not match it.
-    const watched = { ...occurrence, about: { ...about, recipient: [] } };
+  save(delivery: Delivery): void {
+    this.transaction.put(DELIVERIES, delivery.id, delivery);
+  }
+
+  /** Makes an event public, and queues it for those of the `watchers` that ask for it. */
+  async announce(occurrence: Occurrence, watchers: readonly Subscription[]): Promise<void> {
+    this.announced.push(occurrence);
     for (const watcher of watchers) {
-      if (covers(watcher.events, notice.type)) await this.assign(this.open(watched), watcher);
+      if (covers(watcher.events, occurrence.notice.type))
+        await this.assign(this.open(occurrence), watcher);
     }
   }
 
-  private open(occurrence: Occurrence, recipient?: Recipient): Delivery {
-    return {
-      id: uuidv7(),
-      created: this.now.toISOString(),
-      state: 'waiting',
-      attempts: [],
-      ...occurrence,
-      recipient,
-    };
+  /** Saves a lane, to be attempted when it is due. */
+  schedule(lane: Lane): void {
+    this.transaction.put(LANES, lane.id, lane);
+    this.lanes.set(lane.id, lane);
   }
+
+  private async join(queue: string, key: string): Promise<string> {
+    const { lane, slot } = await joinLane(this.transaction, queue, key, this.now.getTime());
+    // Whoever is working through an older lane will come to this delivery.
+    if (lane.tail === 1) this.lanes.set(lane.id, lane);
+    return slot;
+  }
+}
+
+/** A delivery with no way, and no place in a lane. */
+export function unqueued(delivery: Delivery): Delivery {
+  const cleared = { subscription: undefined, address: undefined, slot: undefined };
+  return { ...delivery, ...cleared, nextAttempt: undefined, reason: undefined };
+}
+
+function requeued(delivery: Delivery): Delivery {
+  return { ...unqueued(delivery), state: 'pending', earlier: delivery.attempts.length };
 }

@@ -1,12 +1,13 @@
 import {
   isDeliveryEvent,
+  isUpdate,
   type Attempt,
   type DeliveryState,
   type Notice,
   type Recipient,
 } from '#documents';
 import type { Collection } from '#storage';
-import type { About } from '../subscriptions/subscription.js';
+import type { About } from '../subscriptions/filters.js';
 
 /** An event, as this service handles it. */
 export interface Occurrence {
@@ -23,27 +24,61 @@ export interface Delivery extends Occurrence {
   created: string;
   state: DeliveryState;
   attempts: Attempt[];
+  /** How many of the attempts came before it was last queued. The schedule counts the rest. */
+  earlier?: number;
+  /** Why it is waiting, or has failed other than by its attempts. */
+  reason?: string;
+  acknowledged?: string;
   /** Absent when the subscriber merely watches. */
   recipient?: Recipient;
-  /** Absent while it is waiting. */
+  /** Its way is a subscription, or else the recipient's own address. While it waits it has none. */
   subscription?: string;
-  /** Its place in a lane, while it is pending. */
+  address?: string;
+  /** Its place in a lane, while it has yet to be sent. */
   slot?: string;
   nextAttempt?: string;
+  /** Its place among the events of a subscription to a topic. The number comes after the commit. */
+  series?: { subscription: string; number?: number };
 }
 
 export const DELIVERIES: Collection<Delivery> = {
   name: 'deliveries',
-  keys: ['manifest', 'recipient', 'subscription', 'state', 'slot', 'waiting-for'],
-  index: ({ notice, recipient, subscription, state, slot }) => ({
-    terms: {
-      // A sender who asks after a set wants its deliveries, not the reports on those deliveries.
-      manifest: isDeliveryEvent(notice.type) ? [] : [notice.manifest],
-      recipient: recipient?.names ?? [],
-      subscription: subscription ? [subscription] : [],
-      state: [state],
-      slot: slot ? [slot] : [],
-      'waiting-for': state === 'waiting' ? (recipient?.names ?? []) : [],
-    },
-  }),
+  keys: [
+    'manifest',
+    'patient',
+    'recipient',
+    'subscription',
+    'state',
+    'slot',
+    'waiting-for',
+    'number',
+  ],
+  index: ({ notice, about, recipient, subscription, state, slot, series }) => {
+    // Whoever asks after a set or a patient wants its deliveries, not the reports on those.
+    const isReport = isDeliveryEvent(notice.type);
+    return {
+      terms: {
+        manifest: isReport ? [] : [notice.manifest],
+        patient: isReport ? [] : about.patient,
+        recipient: recipient?.names ?? [],
+        subscription: subscription ? [subscription] : [],
+        state: [state],
+        slot: slot ? [slot] : [],
+        'waiting-for': state === 'waiting' ? (recipient?.names ?? []) : [],
+        number: series ? [numberKey(series)] : [],
+      },
+    };
+  },
 };
+
+export const UNNUMBERED = 'none';
+
+export function numberKey({ subscription, number }: NonNullable<Delivery['series']>): string {
+  return number ? `${subscription} ${number}` : UNNUMBERED;
+}
+
+/** Whether its recipient must be told some other way, if not this one. */
+export function isOwed(delivery: Delivery): delivery is Delivery & { recipient: Recipient } {
+  const { recipient, notice } = delivery;
+  return recipient !== undefined && notice.type !== 'document.registered' && !isUpdate(notice.type);
+}

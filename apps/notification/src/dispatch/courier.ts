@@ -1,16 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import type { Counter } from 'prom-client';
-import { afterAttempt, toCloudEvent, where } from '#documents';
+import { afterAttempt, where, type Attempt } from '#documents';
 import { Clock, Logger, Metrics, Settings } from '#platform';
-import { Store, transact } from '#storage';
+import { Store } from '#storage';
+import type { Result } from '../channels/channel.js';
+import type { Book } from '../deliveries/book.js';
 import { Deliveries } from '../deliveries/deliveries.js';
 import { DELIVERIES, type Delivery } from '../deliveries/delivery.js';
-import { Subscriptions } from '../subscriptions/subscriptions.js';
-import { WebhookSender, type Sent } from '../webhooks/sender.js';
-import { advanceLane, LANES, slotOf, type Lane } from './lanes.js';
+import { release, stillCarries } from '../deliveries/routing.js';
+import { noteResult } from '../fhir/errors.js';
+import { isFhir, SUBSCRIPTIONS, type Subscription } from '../subscriptions/subscription.js';
+import { dueLane, LANES, lease, PARKED, resting, slotOf, type Lane } from './lanes.js';
+import { Messenger } from './messenger.js';
 
-/** How much longer than an attempt can take its lease lasts. After that, anyone may try again. */
-const LEASE_MARGIN_MS = 5000;
+interface Turn {
+  delivery: Delivery;
+  subscription?: Subscription;
+}
 
 /** Makes one attempt at the head of a lane, and records it. */
 @Injectable()
@@ -20,8 +26,7 @@ export class Courier {
   constructor(
     private readonly store: Store,
     private readonly deliveries: Deliveries,
-    private readonly subscriptions: Subscriptions,
-    private readonly sender: WebhookSender,
+    private readonly messenger: Messenger,
     private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly log: Logger,
@@ -35,88 +40,101 @@ export class Courier {
   }
 
   async attempt(laneId: string): Promise<void> {
-    const lane = await this.lease(laneId);
-    if (!lane) return;
-    const [[head], { channel }] = await Promise.all([
-      this.store.find(DELIVERIES, {
-        filter: where.term('slot', [slotOf(lane, lane.head)]),
-        limit: 1,
-      }),
-      this.subscriptions.read(lane.subscription),
-    ]);
-    // Our lease has run out already, and someone else has moved the lane on.
-    if (!head) return;
+    const turn = await this.deliveries.change((book) => this.take(book, laneId));
+    if (!turn) return;
+    const { delivery, subscription } = turn;
 
-    const { id, notice, correlationId } = head.value;
-    const sent = await this.sender.send(channel, toCloudEvent(notice, this.settings.baseUrl), {
-      delivery: id,
-      correlationId,
-    });
-    const state = await this.record(laneId, id, sent);
-    const { status, error } = sent.attempt;
+    const [time, started] = [this.clock.now().toISOString(), performance.now()];
+    const result = await this.messenger.send(delivery, subscription);
+    const { status, error } = result;
+    const durationMs = Math.round(performance.now() - started);
+    const attempt = { time, succeeded: error === undefined, status, error, durationMs };
+
+    const state = await this.deliveries.change((book) =>
+      this.record(book, laneId, delivery, attempt, result),
+    );
+    if (isFhir(subscription)) await noteResult(this.store, subscription, error, state === 'failed');
     this.attempts.inc({ result: state });
     this.log[state === 'failed' ? 'warn' : 'info'](
-      { correlationId, delivery: id, state, status, error },
+      { correlationId: delivery.correlationId, delivery: delivery.id, state, status, error },
       'Delivery attempted',
     );
   }
 
-  /** Of the instances that find a lane due, one wins this write and the others let it be. */
-  private lease(id: string): Promise<Lane | undefined> {
-    return transact(this.store, async (transaction) => {
-      const lane = await transaction.get(LANES, id);
-      const now = this.clock.now().getTime();
-      if (!lane || lane.due > now) return undefined;
-      transaction.put(LANES, id, {
-        ...lane,
-        due: now + this.settings.webhookTimeout + LEASE_MARGIN_MS,
-      });
-      return lane;
-    });
+  /** Leases the lane if its head is to be sent. Otherwise it does what that needs instead. */
+  private async take(book: Book, laneId: string): Promise<Turn | undefined> {
+    const { transaction, now } = book;
+    const lane = await dueLane(transaction, laneId, now);
+    if (!lane) return undefined;
+    // Read after the lane. Rousing rewrites that, so no change to the subscription goes unnoticed.
+    const [subscription, [head]] = await Promise.all([
+      transaction.get(SUBSCRIPTIONS, lane.subscription),
+      this.store.find(DELIVERIES, {
+        filter: where.term('slot', [slotOf(lane, lane.head)]),
+        limit: 1,
+      }),
+    ]);
+    // Someone else has just moved the lane on.
+    if (!head) return undefined;
+
+    const isCarried = head.value.address !== undefined || stillCarries(subscription, head.value);
+    // A numbered event is sent even if acknowledged, or its subscriber would see a gap.
+    const isNeeded =
+      head.value.state === 'pending' || head.value.series?.subscription === lane.subscription;
+    if (!isCarried || !isNeeded) {
+      const delivery = (await transaction.get(DELIVERIES, head.id)) ?? head.value;
+      advance(book, lane);
+      if (delivery.state === 'pending') await release(book, delivery);
+      else book.save({ ...delivery, slot: undefined, nextAttempt: undefined });
+    } else if (subscription && subscription.status !== 'active') {
+      transaction.put(LANES, laneId, resting(lane, PARKED));
+    } else {
+      lease(transaction, lane, now, this.settings.webhookTimeout);
+      return { delivery: head.value, subscription };
+    }
+    return undefined;
   }
 
-  private record(
+  private async record(
+    book: Book,
     laneId: string,
-    id: string,
-    { attempt, retryAfterMs }: Sent,
-  ): Promise<Delivery['state'] | undefined> {
-    return this.deliveries.change(async (book) => {
-      const { transaction } = book;
-      const now = book.now.getTime();
-      const [before, lane] = await Promise.all([
-        transaction.get(DELIVERIES, id),
-        transaction.get(LANES, laneId),
-      ]);
-      if (!before) return undefined;
-      const delivery = { ...before, attempts: [...before.attempts, attempt] };
-      if (!lane || delivery.state !== 'pending') {
-        transaction.put(DELIVERIES, id, delivery);
-        return delivery.state;
-      }
+    sent: Delivery,
+    attempt: Attempt,
+    { retryAfterMs, isFinal }: Result,
+  ): Promise<Delivery['state']> {
+    const [before = sent, lane] = await Promise.all([
+      book.transaction.get(DELIVERIES, sent.id),
+      book.transaction.get(LANES, laneId),
+    ]);
+    const delivery = { ...before, attempts: [...before.attempts, attempt] };
+    // Our lease ran out, and someone else has moved the lane on.
+    if (!lane || delivery.slot !== slotOf(lane, lane.head)) {
+      book.save(delivery);
+      return delivery.state;
+    }
 
-      const next = afterAttempt(delivery.attempts, this.settings.retrySchedule, {
-        jitter: Math.random(),
-        retryAfterMs,
-      });
-      if (next.state === 'pending') {
-        const resting = { ...lane, due: now + next.waitMs };
-        transaction.put(LANES, laneId, resting);
-        transaction.put(DELIVERIES, id, {
-          ...delivery,
-          nextAttempt: new Date(resting.due).toISOString(),
-        });
-        book.lanes.set(laneId, resting);
-      } else {
-        const rest = advanceLane(transaction, lane, now);
-        if (rest) book.lanes.set(laneId, rest);
-        await book.enter({
-          ...delivery,
-          state: next.state,
-          slot: undefined,
-          nextAttempt: undefined,
-        });
-      }
-      return next.state;
+    const schedule = isFinal ? [] : this.settings.retrySchedule;
+    const next = afterAttempt(delivery.attempts.slice(delivery.earlier), schedule, {
+      jitter: Math.random(),
+      retryAfterMs,
     });
+    if (next.state === 'pending') {
+      const due = book.now.getTime() + (lane.lease === 'hurried' ? 0 : next.waitMs);
+      book.schedule(resting(lane, due));
+      book.save({ ...delivery, nextAttempt: new Date(due).toISOString() });
+    } else {
+      advance(book, lane);
+      const done = { ...delivery, slot: undefined, nextAttempt: undefined };
+      if (done.state === 'acknowledged') book.save(done);
+      else await book.enter({ ...done, state: next.state });
+    }
+    return next.state;
   }
+}
+
+/** Takes the head off a lane, and removes the lane if that empties it. */
+function advance(book: Book, lane: Lane): void {
+  const head = lane.head + 1;
+  if (head < lane.tail) book.schedule(resting({ ...lane, head }, book.now.getTime()));
+  else book.transaction.delete(LANES, lane.id);
 }

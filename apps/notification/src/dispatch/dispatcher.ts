@@ -7,8 +7,9 @@ import { where } from '#documents';
 import { Periodic } from '#messaging';
 import { Clock, Logger } from '#platform';
 import { Store } from '#storage';
+import { WebhookSender } from '../channels/webhook-sender.js';
 import { Deliveries } from '../deliveries/deliveries.js';
-import { WebhookSender } from '../webhooks/sender.js';
+import { Signaller } from '../fhir/signaller.js';
 import { Courier } from './courier.js';
 import { LANES, type Lane } from './lanes.js';
 
@@ -19,7 +20,7 @@ const QUEUED_LANES = 500;
 const SWEEP_MS = 2000;
 
 interface Queue {
-  lanes: Set<string>;
+  lanes: Map<string, Lane>;
   running: number;
 }
 
@@ -37,13 +38,14 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
   constructor(
     private readonly store: Store,
     private readonly courier: Courier,
+    private readonly signaller: Signaller,
     private readonly sender: WebhookSender,
     private readonly clock: Clock,
     private readonly log: Logger,
     deliveries: Deliveries,
   ) {
     this.sweeper = new Periodic('The sweep of due deliveries', SWEEP_MS, log, () => this.sweep());
-    deliveries.onLaneReady((lane) => this.wake(lane));
+    deliveries.afterCommit(({ lanes }) => lanes.forEach((lane) => this.wake(lane)));
   }
 
   onApplicationBootstrap(): void {
@@ -63,19 +65,19 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
       if (wait <= 2 * SWEEP_MS) setTimeout(() => this.wake(lane), wait).unref();
       return;
     }
-    const queue = this.queues.get(lane.subscription) ?? { lanes: new Set(), running: 0 };
+    const queue = this.queues.get(lane.subscription) ?? { lanes: new Map(), running: 0 };
     this.queues.set(lane.subscription, queue);
-    if (queue.lanes.size < QUEUED_LANES) queue.lanes.add(lane.id);
+    if (queue.lanes.size < QUEUED_LANES) queue.lanes.set(lane.id, lane);
     this.work(lane.subscription, queue);
   }
 
   private work(subscription: string, queue: Queue): void {
-    for (const lane of queue.lanes) {
+    for (const { id, signals } of queue.lanes.values()) {
       if (this.isStopped || queue.running === PARALLEL_ATTEMPTS) return;
-      queue.lanes.delete(lane);
+      queue.lanes.delete(id);
       queue.running++;
-      const attempt = this.courier
-        .attempt(lane)
+      const attempt = (signals ? this.signaller : this.courier)
+        .attempt(id)
         .catch((err: unknown) =>
           this.log.warn({ err, subscription }, 'An attempt is left for the sweep'),
         )
@@ -95,8 +97,8 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
       .filter(([, { lanes }]) => lanes.size > 0)
       .map(([subscription]) => subscription);
     const filter = where.not(where.term('subscription', busy));
-    const now = this.clock.now().getTime();
-    const isDue = ({ value }: { value: Lane }): boolean => value.due <= now;
+    const nextSweep = this.clock.now().getTime() + SWEEP_MS;
+    const isDue = ({ value }: { value: Lane }): boolean => value.due <= nextSweep;
     const soonest = (limit: number): Promise<{ value: Lane }[]> =>
       this.store.find(LANES, { filter, sort: [{ field: 'due' }], limit });
 

@@ -1,95 +1,101 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Counter } from 'prom-client';
 import { isDocument, TOPICS, type RegistryEvent } from '#documents';
+import { Change } from '#fhir';
 import { Consumers, type Envelope } from '#messaging';
-import { Logger } from '#platform';
-import { Store, type Collection } from '#storage';
+import { Logger, Metrics, Settings } from '#platform';
+import type { Collection } from '#storage';
 import type { Book } from '../deliveries/book.js';
 import { CatchUp } from '../deliveries/catch-up.js';
 import { Deliveries } from '../deliveries/deliveries.js';
 import type { Occurrence } from '../deliveries/delivery.js';
-import { subscriptionsFor, type About, type Subscription } from '../subscriptions/subscription.js';
+import { raise } from '../deliveries/routing.js';
+import { matching } from '../fhir/matching.js';
+import { anchorsOf } from '../subscriptions/filters.js';
 
 /** The registry's events that have been handled, so that none is handled twice. */
-export const EVENTS: Collection<Occurrence> = { name: 'events' };
+export const EVENTS: Collection<object> = { name: 'events' };
 
 /** A large set raises many events about one patient, which would take long at a commit each. */
 const RUN_LENGTH = 200;
 
-/** An event that may have left a delivery waiting, and the subscriptions that it was matched with. */
-interface Unsettled {
-  about: About;
-  known: Subscription[];
+interface Arrival {
+  event: RegistryEvent;
+  occurrence: Occurrence;
+  change: Change;
 }
 
 /** Turns each of the registry's events into deliveries. It sends nothing, so no receiver holds it up. */
 @Injectable()
 export class Notifier implements OnApplicationBootstrap {
+  private readonly seconds: Counter;
+
   constructor(
-    private readonly store: Store,
     private readonly consumers: Consumers,
     private readonly deliveries: Deliveries,
     private readonly catchUp: CatchUp,
+    private readonly settings: Settings,
     private readonly log: Logger,
-  ) {}
+    metrics: Metrics,
+  ) {
+    this.seconds = metrics.counter(
+      'event_handling_seconds',
+      'Time spent in matching events and committing their deliveries.',
+      [],
+    );
+  }
 
   onApplicationBootstrap(): Promise<void> {
     return this.consumers.consumeRuns(TOPICS.registryEvents, RUN_LENGTH, (run) => this.handle(run));
   }
 
   private async handle(run: Envelope<RegistryEvent>[]): Promise<void> {
-    const unsettled = await this.deliveries.change(async (book) => {
-      await Promise.all(run.map(({ payload }) => book.transaction.get(EVENTS, payload.id)));
-      const found: Unsettled[] = [];
-      for (const envelope of run) found.push(...(await this.route(book, envelope)));
-      return found;
+    const started = performance.now();
+    const arrivals = run.map(arrivalOf);
+    const anchors = arrivals.flatMap(({ occurrence, change }) => [
+      ...anchorsOf(occurrence.about),
+      ...change.anchors,
+    ]);
+    await this.deliveries.change(async (book) => {
+      // Asked for together, these take one round trip, and are then at hand for every event.
+      await Promise.all([
+        book.roster.under(anchors),
+        ...arrivals.map(({ event }) => book.transaction.get(EVENTS, event.id)),
+      ]);
+      for (const arrival of arrivals) await this.route(book, arrival);
     });
-    for (const {
-      payload: { id, type },
-      correlationId,
-    } of run)
-      this.log.info({ correlationId, event: id, type }, 'Event handled');
-
-    // A subscription made during that commit may have looked for waiting deliveries too early.
-    for (const { about, known } of unsettled) {
-      for (const subscription of await subscriptionsFor(this.store, about)) {
-        const isNew = !known.some(({ id }) => id === subscription.id);
-        if (isNew && subscription.filters.recipient) await this.catchUp.run(subscription);
-      }
-    }
+    this.seconds.inc((performance.now() - started) / 1000);
+    for (const { payload, correlationId } of run)
+      this.log.info({ correlationId, event: payload.id, type: payload.type }, 'Event handled');
   }
 
-  private async route(book: Book, envelope: Envelope<RegistryEvent>): Promise<Unsettled[]> {
-    const { id, recipients, owed } = envelope.payload;
-    const occurrence = occurrenceOf(envelope);
-    const { about } = occurrence;
-    // A repeat may mean a crash just after the commit, before that second look.
-    if (await book.transaction.get(EVENTS, id)) return owed ? [{ about, known: [] }] : [];
+  private async route(book: Book, { event, occurrence, change }: Arrival): Promise<void> {
+    const { id, time, recipients, owed } = event;
+    if (await book.transaction.get(EVENTS, id)) {
+      // A repeat may mean a crash just after the commit, before the second look at what was left waiting.
+      if (owed)
+        book.leftWaiting.push(...recipients.map((recipient) => book.open(occurrence, recipient)));
+      return;
+    }
+    book.transaction.put(EVENTS, id, { time });
 
-    const known = await book.subscriptionsFor(about);
-    for (const subscription of known.filter(({ catchingUp }) => catchingUp)) {
+    for (const subscription of await book.roster.concernedBy(occurrence.about)) {
       // What has been waiting must join a new subscription's lanes before this does.
-      await this.catchUp.run(subscription);
+      if (subscription.catchingUp) await this.catchUp.run(subscription);
       subscription.catchingUp = false;
     }
-    book.transaction.put(EVENTS, id, occurrence);
-    const leftWaiting = await book.raise(occurrence, recipients, owed);
-    return leftWaiting ? [{ about, known }] : [];
+    const matched = await matching(book, event, change, this.settings.fhirBase);
+    await raise(book, occurrence, { recipients, owed, matched });
   }
 }
 
-function occurrenceOf({ payload: event, key, correlationId }: Envelope<RegistryEvent>): Occurrence {
+function arrivalOf({ payload: event, key, correlationId }: Envelope<RegistryEvent>): Arrival {
   const { id, type, time, manifest, source, patient, recipients, record } = event;
-  return {
+  const document = isDocument(record) ? record.id : undefined;
+  const occurrence = {
     key,
     correlationId,
-    notice: {
-      id,
-      type,
-      time,
-      manifest,
-      patient: patient?.name,
-      document: isDocument(record) ? record.id : undefined,
-    },
+    notice: { id, type, time, manifest, patient: patient?.name, document },
     about: {
       manifest: [manifest],
       patient: patient?.names ?? [],
@@ -97,4 +103,5 @@ function occurrenceOf({ payload: event, key, correlationId }: Envelope<RegistryE
       source: source ? [source] : [],
     },
   };
+  return { event, occurrence, change: new Change(event) };
 }

@@ -4,12 +4,27 @@ import {
   localTarget,
   parseName,
   quote,
+  refuseIfAny,
   RESOURCE_ID,
   type Problem,
 } from '#documents';
-import { FILTERS, type Subscription } from './subscription.js';
 
-type Filters = Subscription['filters'];
+/** What a subscription can be narrowed by, the most telling first. */
+export const FILTERS = ['manifest', 'patient', 'recipient', 'source'] as const;
+
+export type Filters = Partial<Record<(typeof FILTERS)[number], string>>;
+
+/** What an event is about: every value that it has for each filter. */
+export type About = Record<keyof Filters, string[]>;
+
+export function holdFor(filters: Filters, about: About): boolean {
+  return FILTERS.every((name) => !filters[name] || about[name].includes(filters[name]));
+}
+
+/** The keys under which a subscription and an event find each other, the most telling first. */
+export function anchorsOf(values: Filters | About): string[] {
+  return FILTERS.flatMap((name) => [values[name] ?? []].flat().map((value) => `${name}=${value}`));
+}
 
 interface Reader {
   read(text: string, fhirBase: string): string | undefined;
@@ -59,5 +74,13 @@ export function readFilters(
         message: `${name} must be ${READERS[name].form}, not ${quote(text)}.`,
       });
   }
+  return filters;
+}
+
+/** Likewise, for a query that has nothing else to be wrong with it. */
+export function filtersIn(query: Filters, fhirBase: string): Filters {
+  const problems: Problem[] = [];
+  const filters = readFilters(query, fhirBase, problems);
+  refuseIfAny(problems);
   return filters;
 }

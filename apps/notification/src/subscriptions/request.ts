@@ -1,73 +1,57 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import {
   ArrayNotEmpty,
   IsIn,
+  IsInt,
   IsNotEmpty,
   IsObject,
   IsOptional,
   IsString,
+  Max,
   MaxLength,
+  Min,
   ValidateBy,
 } from 'class-validator';
 import {
   EVENT_PATTERNS,
   isObject,
   Nested,
-  Refusal,
   refuseIfAny,
-  violationsOf,
+  type Model,
   type Problem,
 } from '#documents';
-import type { Destinations } from '../webhooks/destinations.js';
+import { checked } from '../api/query.js';
+import type { Channel } from '../channels/channel.js';
+import { channelFor, type Channels, type WantedChannel } from '../channels/channels.js';
+import { areHeaders, HEADER_RULES, isWebhookUrl, keptHeader } from '../channels/checks.js';
+import { isMailbox } from '../channels/mailboxes.js';
 import { readFilters } from './filters.js';
-import type { Subscription, Webhook } from './subscription.js';
+import type { Subscription } from './subscription.js';
 
-/** Headers that carry the signature, or that HTTP itself depends on. */
-const RESERVED_HEADER =
-  /^(webhook-.*|cartulary-.*|content-.*|host|connection|keep-alive|transfer-encoding|te|trailer|upgrade|expect)$/i;
-
-function isWebhookUrl(value: unknown): boolean {
-  const url = typeof value === 'string' && value.length <= 2048 ? URL.parse(value) : null;
-  return (
-    url !== null && /^https?:$/.test(url.protocol) && url.username === '' && url.password === ''
-  );
+function Satisfies(validate: (value: unknown) => boolean, message: string): PropertyDecorator {
+  return ValidateBy({ name: validate.name, validator: { validate } }, { message });
 }
 
-function areHeaders(headers: unknown): boolean {
-  if (!isObject(headers)) return false;
-  return Object.entries(headers).every(([name, value]) => {
-    if (typeof value !== 'string' || RESERVED_HEADER.test(name)) return false;
-    try {
-      validateHeaderName(name);
-      validateHeaderValue(name, value);
-      return true;
-    } catch {
-      return false;
-    }
-  });
-}
-
-class ChannelRequest {
-  @IsIn(['webhook'], { message: 'channel.type must be webhook; this release has no other channel' })
+class WebhookRequest {
+  @IsIn(['webhook'], { message: 'channel.type must be webhook or email' })
   type!: 'webhook';
 
-  @ValidateBy(
-    { name: 'isWebhookUrl', validator: { validate: isWebhookUrl } },
-    {
-      message: 'channel.url must be an http or https URL, with any credentials in channel.headers',
-    },
+  @Satisfies(
+    isWebhookUrl,
+    'channel.url must be an http or https URL, with any credentials in channel.headers',
   )
   url!: string;
 
   @IsOptional()
-  @ValidateBy(
-    { name: 'areHeaders', validator: { validate: areHeaders } },
-    {
-      message:
-        'channel.headers must map header names to one line of text each, and cannot set Host, Content-…, Webhook-… or connection headers',
-    },
-  )
+  @Satisfies(areHeaders, `channel.headers must map header names to ${HEADER_RULES}`)
   headers?: Record<string, string> | null;
+}
+
+class EmailRequest {
+  @IsIn(['email'])
+  type!: 'email';
+
+  @Satisfies(isMailbox, 'channel.address must be one e-mail address, as in ward@example.org')
+  address!: string;
 }
 
 function IsFilter(): PropertyDecorator {
@@ -94,41 +78,78 @@ class SubscriptionRequest {
   @IsFilter()
   manifest?: string | null;
 
-  @Nested(ChannelRequest)
-  @IsObject({ message: 'channel must be an object, as in {"type": "webhook", "url": "https://…"}' })
-  channel!: ChannelRequest;
+  @IsOptional()
+  @IsIn(['active', 'paused'], { message: 'status must be active or paused' })
+  status?: 'active' | 'paused' | null;
 }
 
-export type Wanted = Pick<Subscription, 'events' | 'filters'> & {
-  channel: Omit<Webhook, 'secret'>;
-};
+function withChannel<Kind extends object>(
+  kind: Model<Kind>,
+): Model<SubscriptionRequest & { channel: Kind }> {
+  class Whole extends SubscriptionRequest {
+    @Nested(kind)
+    @IsObject({
+      message: 'channel must be an object, as in {"type": "webhook", "url": "https://…"}',
+    })
+    channel!: Kind;
+  }
+  return Whole;
+}
+
+const BY_WEBHOOK = withChannel(WebhookRequest);
+const BY_EMAIL = withChannel(EmailRequest);
+
+export class RotationRequest {
+  @IsOptional()
+  @Max(30 * 86_400, { message: 'overlapSeconds must be at most $constraint1, which is 30 days' })
+  @Min(0)
+  @IsInt()
+  overlapSeconds?: number | null;
+}
+
+export type Wanted = Pick<Subscription, 'status' | 'events' | 'filters' | 'channel' | 'fhir'>;
 
 /** An unknown property is refused: a misspelt filter, if ignored, would subscribe to everyone. */
-export function readRequest(body: unknown, fhirBase: string, destinations: Destinations): Wanted {
-  if (!isObject(body))
-    throw Refusal.of(
-      'invalid',
-      'structure',
-      'A subscription is a JSON object with events and a channel.',
-    );
-  const problems = violationsOf(SubscriptionRequest, body, { closed: true }).map(
-    ({ path, message }): Problem => ({ type: 'value', expression: path, message: `${message}.` }),
+export function readRequest(
+  body: Record<string, unknown>,
+  before: Subscription | undefined,
+  { fhirBase, channels }: { fhirBase: string; channels: Channels },
+): Wanted {
+  const isEmail = isObject(body.channel) && body.channel.type === 'email';
+  const request = isEmail ? checked(BY_EMAIL, body, true) : checked(BY_WEBHOOK, body, true);
+
+  const problems: Problem[] = [];
+  const filters = readFilters(request, fhirBase, problems);
+  const channel = withHeaders(request.channel, before?.channel, problems);
+  problems.push(
+    ...channels.problemsWith(channel, before?.channel, isEmail ? 'channel.address' : 'channel.url'),
   );
   refuseIfAny(problems);
+  return {
+    status: request.status ?? before?.status ?? 'active',
+    events: request.events,
+    filters,
+    channel: channelFor(channel, before?.channel),
+  };
+}
 
-  const { events, channel, ...given } = body as unknown as SubscriptionRequest;
-  const filters = readFilters(given, fhirBase, problems);
-  if (!destinations.mayAllow(new URL(channel.url))) {
+/** Nobody can read a webhook's headers, so a change that leaves them out keeps them. */
+function withHeaders(
+  channel: WebhookRequest | EmailRequest,
+  before: Channel | undefined,
+  problems: Problem[],
+): WantedChannel {
+  if (channel.type === 'email') return channel;
+  const { type, url, headers } = channel;
+  if (headers !== undefined || before?.type !== 'webhook')
+    return { type, url, headers: headers ?? {} };
+  if (Object.keys(before.headers).some((name) => keptHeader(before, url, name) === undefined)) {
     problems.push({
-      type: 'forbidden',
-      expression: 'channel.url',
-      message: 'channel.url is not a place that CARTULARY_WEBHOOK_ALLOW lets webhooks reach.',
+      type: 'required',
+      expression: 'channel.headers',
+      message:
+        'channel.headers do not follow a webhook to another host or port: give them again, or {} for none.',
     });
   }
-  refuseIfAny(problems);
-  return {
-    events,
-    filters,
-    channel: { type: channel.type, url: channel.url, headers: channel.headers ?? {} },
-  };
+  return { type, url, headers: before.headers };
 }

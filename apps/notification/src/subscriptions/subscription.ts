@@ -1,72 +1,126 @@
-import { covers, matches, where, type EventType } from '#documents';
-import { scan, type Collection, type Store } from '#storage';
-
-/** What a subscription can be narrowed by, the most telling first. */
-export const FILTERS = ['manifest', 'patient', 'recipient', 'source'] as const;
-
-type FilterName = (typeof FILTERS)[number];
-
-/** What an event is about: every value that it has for each filter. */
-export type About = Record<FilterName, string[]>;
-
-export interface Webhook {
-  type: 'webhook';
-  url: string;
-  headers: Record<string, string>;
-  secret: string;
-}
+import { covers, type NoticeType } from '#documents';
+import {
+  SUBSCRIPTION_SEARCH,
+  type Criteria,
+  type SubscriptionResource,
+  type SubscriptionStatus,
+  type Terms,
+} from '#fhir';
+import type { Collection } from '#storage';
+import type { Channel } from '../channels/channel.js';
+import { anchorsOf, FILTERS, holdFor, type About, type Filters } from './filters.js';
 
 export interface Subscription {
   id: string;
   created: string;
+  /** Rises with each change to what it asks for, or to its status. */
+  version: number;
+  /**
+   * While it is `paused`, or `requested` and awaiting its handshake, its deliveries are kept for it.
+   * Once it is `off` or `deleted`, it gets no more, and lets go of those that it has.
+   */
+  status: 'active' | 'paused' | 'requested' | 'off' | 'deleted';
+  /** A FHIR Subscription has its criteria in place of these two, which are then empty. */
   events: string[];
-  filters: Partial<Record<FilterName, string>>;
-  channel: Webhook;
+  filters: Filters;
+  channel: Channel;
+  fhir?: FhirSide;
   /** Whether its recipient may still have deliveries that were waiting before it was made. */
   catchingUp?: boolean;
+  /** Whether its lanes may still be resting as they were before it was changed. */
+  rousing?: boolean;
 }
 
-const EVERYTHING = '*';
+/** What only a FHIR Subscription has. */
+export interface FhirSide extends Terms {
+  /** As it was sent, without the values of its headers. */
+  resource: SubscriptionResource;
+  criteria: Criteria;
+  /** It is told of nothing that happened before this. */
+  since: string;
+  /** Whether a handshake has ever succeeded. */
+  wasVerified?: boolean;
+  /** Whether its receiver has yet to be told that it is off. */
+  owesFarewell?: boolean;
+  /** The latest failure. One that `lasts` is not ended by a success, but only by the subscriber. */
+  error?: { message: string; lasts: boolean };
+}
+
+export type FhirSubscription = Subscription & { fhir: FhirSide };
+
+/** The anchor of a subscription that any event may concern. */
+export const EVERYTHING = '*';
 
 /** Each is indexed under its most telling filter, so an event never meets other patients' subscriptions. */
 export const SUBSCRIPTIONS: Collection<Subscription> = {
   name: 'subscriptions',
   keys: ['anchor', 'stage'],
-  index: ({ filters, catchingUp }) => {
-    const [anchor = EVERYTHING] = FILTERS.flatMap((name) =>
-      filters[name] ? `${name}=${filters[name]}` : [],
-    );
-    return { terms: { anchor: [anchor], stage: catchingUp ? ['catching-up'] : [] } };
+  index: (subscription) => {
+    const { status, filters, catchingUp, rousing } = subscription;
+
+    const isSearchable = isFhir(subscription) && status !== 'deleted';
+    return {
+      terms: {
+        ...(isSearchable && SUBSCRIPTION_SEARCH.index(resourceOf(subscription)).terms),
+        ...Object.fromEntries(
+          FILTERS.map((name) => [`filter-${name}`, [filters[name] ?? []].flat()]),
+        ),
+        state: [status],
+        anchor: isLive(subscription) ? anchorsUnder(subscription) : [],
+        stage: [catchingUp ? 'catching-up' : [], rousing ? 'rousing' : []].flat(),
+      },
+    };
   },
 };
 
-export const CATCHING_UP = where.term('stage', ['catching-up']);
-
-/** The subscriptions whose filters all hold, whatever events they ask for. */
-export async function subscriptionsFor(store: Store, about: About): Promise<Subscription[]> {
-  const anchors = FILTERS.flatMap((name) => about[name].map((value) => `${name}=${value}`));
-  const filter = where.term('anchor', [EVERYTHING, ...anchors]);
-  const found: Subscription[] = [];
-  for await (const rows of scan(store, SUBSCRIPTIONS, { filter, limit: 500 }))
-    found.push(...rows.map(({ value }) => value));
-  return found.filter((subscription) => concerns(subscription, about));
+export function anchorsUnder({ filters, fhir }: Subscription): string[] {
+  const anchors = fhir?.criteria.anchors ?? anchorsOf(filters).slice(0, 1);
+  return anchors.length > 0 ? anchors : [EVERYTHING];
 }
 
+export function isFhir(subscription: Subscription | undefined): subscription is FhirSubscription {
+  return subscription?.fhir !== undefined;
+}
+
+/** Whether it takes deliveries, to send now or later. */
+export function isLive({ status }: Subscription): boolean {
+  return status !== 'off' && status !== 'deleted';
+}
+
+/** Whether its filters all hold, whatever events it asks for. */
 export function concerns({ filters }: Subscription, about: About): boolean {
-  const conditions = Object.entries(filters).map(([name, value]) => where.term(name, [value]));
-  return matches(where.all(...conditions), '', { terms: about });
+  return holdFor(filters, about);
 }
 
 /**
- * Which of a recipient's subscriptions carry an event. A correction that the recipient is `owed`,
- * and has not asked for, goes the way that the set did: they may already have acted on it.
+ * Which subscriptions carry an event to the recipient that it is `about`. A correction that the
+ * recipient is `owed`, and has not asked for, goes the way that the set did: they may have acted on it.
  */
 export function carriers(
   subscriptions: readonly Subscription[],
-  type: EventType,
+  about: About,
+  type: NoticeType,
   owed: boolean,
 ): Subscription[] {
-  const asking = subscriptions.filter(({ events }) => covers(events, type));
+  const naming = subscriptions.filter((item) => item.filters.recipient && concerns(item, about));
+  const asking = naming.filter(({ events }) => covers(events, type));
   if (asking.length > 0 || !owed) return asking;
-  return subscriptions.filter(({ events }) => covers(events, 'document-set.registered'));
+  return naming.filter(({ events }) => covers(events, 'document-set.registered'));
+}
+
+export function fhirStatusOf({ status, fhir }: FhirSubscription): SubscriptionStatus {
+  if (fhir.error) return 'error';
+  return status === 'active' || status === 'requested' ? status : 'off';
+}
+
+export function resourceOf(subscription: FhirSubscription): SubscriptionResource {
+  const { id, fhir } = subscription;
+  const { resourceType, ...rest } = fhir.resource;
+  return {
+    resourceType,
+    id,
+    ...rest,
+    status: fhirStatusOf(subscription),
+    error: fhir.error?.message,
+  };
 }

@@ -1,60 +1,140 @@
-import { Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import {
-  bodyAsJson,
-  readBody,
-  requireMediaType,
-  Settings,
-  type Reply,
-  type Request,
-} from '#platform';
-import { Destinations } from '../webhooks/destinations.js';
-import { readRequest } from './request.js';
-import type { Subscription } from './subscription.js';
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Param,
+  Patch,
+  Post,
+  Put,
+  Req,
+  Res,
+} from '@nestjs/common';
+import { IsOptional } from 'class-validator';
+import { Refusal } from '#documents';
+import { queryOf, Settings, type Reply, type Request } from '#platform';
+import { readObject } from '../api/body.js';
+import { Pages, type Page } from '../api/pages.js';
+import { checked, ListsOnly, PageQuery, readListQuery } from '../api/query.js';
+import { Channels } from '../channels/channels.js';
+import { Actions } from '../deliveries/actions.js';
+import { filtersIn } from './filters.js';
+import { readRequest, RotationRequest, type Wanted } from './request.js';
+import { SUBSCRIPTIONS, type Subscription } from './subscription.js';
 import { Subscriptions } from './subscriptions.js';
+import { patched, viewOf, withoutView } from './view.js';
 
-const BODY_LIMIT = { bytes: 64 * 1024, name: 'the size of a subscription' };
+const STATUSES = ['active', 'paused', 'requested', 'off'];
+const DEFAULT_OVERLAP_SECONDS = 86_400;
+
+class ListQuery extends PageQuery {
+  manifest?: string;
+  patient?: string;
+  recipient?: string;
+  source?: string;
+
+  @IsOptional()
+  @ListsOnly(STATUSES)
+  status?: string;
+}
 
 @Controller('api/subscriptions')
 export class SubscriptionsController {
   constructor(
     private readonly subscriptions: Subscriptions,
-    private readonly destinations: Destinations,
+    private readonly actions: Actions,
+    private readonly channels: Channels,
+    private readonly pages: Pages,
     private readonly settings: Settings,
   ) {}
 
   @Post()
   async create(@Req() request: Request, @Res() reply: Reply): Promise<void> {
-    const { baseUrl, fhirBase, maxDepth } = this.settings;
-    requireMediaType(request, ['application/json']);
-    const body = bodyAsJson(request, await readBody(request, BODY_LIMIT), maxDepth);
-    const subscription = await this.subscriptions.create(
-      readRequest(body, fhirBase, this.destinations),
-    );
+    const created = await this.subscriptions.create(this.wanted(await this.bodyOf(request)));
     await reply
       .status(201)
-      .header('location', `${baseUrl}/api/subscriptions/${subscription.id}`)
-      .send({ ...view(subscription), secret: subscription.channel.secret });
+      .header('location', `${this.settings.baseUrl}/api/subscriptions/${created.id}`)
+      .send(withSecret(created));
+  }
+
+  @Get()
+  list(@Req() request: Request): Promise<Page> {
+    const query = readListQuery(ListQuery, queryOf(request));
+    const filters = Object.entries(filtersIn(query, this.settings.fhirBase));
+    const terms = {
+      ...Object.fromEntries(filters.map(([name, value]) => [`filter-${name}`, value])),
+      state: query.status?.split(',') ?? STATUSES,
+    };
+    return this.pages.of({ collection: SUBSCRIPTIONS, terms, view: viewOf }, query);
   }
 
   @Get(':id')
   async read(@Param('id') id: string): Promise<object> {
-    return view(await this.subscriptions.read(id));
+    return viewOf(await this.subscriptions.read(id));
+  }
+
+  @Put(':id')
+  async replace(@Param('id') id: string, @Req() request: Request): Promise<object> {
+    const body = await this.bodyOf(request);
+    return this.change(id, () => body);
+  }
+
+  @Patch(':id')
+  async patch(@Param('id') id: string, @Req() request: Request): Promise<object> {
+    const body = await this.bodyOf(request);
+    return this.change(id, (before) => patched(before, body));
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  delete(@Param('id') id: string): Promise<void> {
+    return this.subscriptions.delete(id);
+  }
+
+  @Post(':id/rotate-secret')
+  @HttpCode(200)
+  async rotateSecret(@Param('id') id: string, @Req() request: Request): Promise<object> {
+    const { overlapSeconds } = checked(RotationRequest, await this.bodyOf(request), true);
+    const overlapMs = (overlapSeconds ?? DEFAULT_OVERLAP_SECONDS) * 1000;
+    return withSecret(await this.subscriptions.rotateSecret(id, overlapMs));
+  }
+
+  @Post(':id/retry')
+  @HttpCode(200)
+  async retry(@Param('id') id: string): Promise<object> {
+    return { retried: await this.actions.retryAll(await this.subscriptions.read(id)) };
+  }
+
+  private async change(
+    id: string,
+    bodyFor: (before: Subscription) => Record<string, unknown>,
+  ): Promise<object> {
+    const { before, after } = await this.subscriptions.change(id, (stored) => {
+      if (stored.fhir)
+        throw Refusal.of(
+          'conflict',
+          'business-rule',
+          `This is a FHIR Subscription: change it with PUT /fhir/Subscription/${id}.`,
+        );
+      return this.wanted(withoutView(bodyFor(stored)), stored);
+    });
+    // A channel that has become a webhook has a secret that nobody has seen.
+    return before.channel.type === after.channel.type ? viewOf(after) : withSecret(after);
+  }
+
+  private wanted(body: Record<string, unknown>, before?: Subscription): Wanted {
+    return readRequest(body, before, { fhirBase: this.settings.fhirBase, channels: this.channels });
+  }
+
+  private bodyOf(request: Request): Promise<Record<string, unknown>> {
+    return readObject(request, this.settings.maxDepth);
   }
 }
 
-/** Without the secret, and without the headers' values, which are often credentials. */
-function view({
-  id,
-  created,
-  events,
-  filters,
-  channel: { type, url, headers },
-}: Subscription): object {
+function withSecret(subscription: Subscription): object {
+  const { channel } = subscription;
   return {
-    id,
-    created,
-    events,
-    ...filters,
-    channel: { type, url, headerNames: Object.keys(headers) },
+    ...viewOf(subscription),
+    secret: channel.type === 'webhook' ? channel.secret : undefined,
   };
 }

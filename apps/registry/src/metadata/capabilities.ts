@@ -7,6 +7,8 @@ import {
   parametersOf,
   PROFILES,
   recordTargets,
+  SUBSCRIPTION_CAPABILITIES,
+  DSUBM_BROKER,
   type NamedParameter,
 } from '#fhir';
 
@@ -29,7 +31,10 @@ export function capabilityStatement(fhirBase: string, level: Level, date: Date):
     status: 'active',
     date: date.toISOString(),
     kind: 'instance',
-    instantiates: ACTORS.map((actor) => `${MHD}/CapabilityStatement/IHE.MHD.Document${actor}`),
+    instantiates: [
+      ...ACTORS.map((actor) => `${MHD}/CapabilityStatement/IHE.MHD.Document${actor}`),
+      DSUBM_BROKER,
+    ],
     software: { name: 'Cartulary' },
     implementation: { description: 'A clinical document exchange', url: fhirBase },
     fhirVersion: '4.0.1',
@@ -55,6 +60,7 @@ export function capabilityStatement(fhirBase: string, level: Level, date: Date):
             supportedProfile: profilesOf('Bundle'),
             operation: operationsOf('Bundle'),
           },
+          ...SUBSCRIPTION_CAPABILITIES,
         ],
         interaction: codes('transaction', 'batch'),
       },

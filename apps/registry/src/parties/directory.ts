@@ -75,7 +75,9 @@ export class Directory {
     const [first = ''] = names;
     const references = localTarget(first) ? [first] : await this.firstHolders(names, type);
     const aliases = await Promise.all(references.map((reference) => this.aliases(reference)));
-    const parties = await Promise.all(references.map((reference) => this.party(reference)));
+    const parties = await Promise.all(
+      references.map(async (reference) => this.party(await this.survivor(reference))),
+    );
     return {
       name: references[0] ?? first,
       names: [...new Set([...aliases.flat(), ...names])],

@@ -1,14 +1,19 @@
 import { v7 as uuidv7 } from 'uuid';
 import {
   alsoKnownAs,
+  alsoReachedAs,
   eventOnEntering,
   isManifest,
+  localTarget,
   namesOf,
   recipientsOf,
   type DocumentManifest,
+  type Recipient,
   type RegistryEvent,
   type Shared,
 } from '#documents';
+import type { Directory } from '../parties/directory.js';
+import { partiesNamedIn } from '../parties/named.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
 import { patientOf } from './patients.js';
 
@@ -19,12 +24,14 @@ export interface KeyedEvent {
 
 type Audience = Pick<RegistryEvent, 'manifest' | 'source' | 'patient' | 'recipients'>;
 
-/** An event for each status entered: what is new first, and then what that corrects. */
+/** An event for each new version: what is new first, and then what that corrects. */
 export async function eventsOf(ledger: Ledger): Promise<KeyedEvent[]> {
   const records: Touched<Shared>[] = [
     ...ledger.all('DocumentManifest'),
     ...ledger.all('DocumentReference'),
-  ];
+  ].filter(
+    ({ before, after }) => before?.resource.meta?.versionId !== after.resource.meta?.versionId,
+  );
   const audiences = new Map<string, Audience>();
   const events: KeyedEvent[] = [];
 
@@ -33,23 +40,26 @@ export async function eventsOf(ledger: Ledger): Promise<KeyedEvent[]> {
     ...records.filter(({ before }) => before),
   ]) {
     const status = statusEntered(record);
-    if (!status) continue;
     const { resource, sets = [resource.id] } = record.after;
     const isSet = isManifest(resource);
+    const kind = isSet ? 'document-set' : 'document';
+    const parties = await partiesNamedIn(ledger.directory, resource);
 
-    for (const id of sets) {
+    // A change of status concerns the recipients of every set. Any other concerns none.
+    for (const id of status ? sets : sets.slice(0, 1)) {
       const set = await ledger.load('DocumentManifest', id);
       if (!set) continue;
       const audience = audiences.get(id) ?? (await audienceOf(ledger, set));
       audiences.set(id, audience);
       const goesWithSet = !isSet && status !== 'superseded' && statusEntered(set) === status;
-      const event = {
+      const event: RegistryEvent = {
         id: uuidv7(),
-        type: eventOnEntering(isSet ? 'document-set' : 'document', status),
+        type: status ? eventOnEntering(kind, status) : `${kind}.updated`,
         time: resource.meta?.lastUpdated ?? '',
         ...audience,
-        owed: !goesWithSet,
+        owed: status !== undefined && !goesWithSet,
         record: resource,
+        ...(id === sets[0] ? { parties } : { isEcho: true }),
       };
       events.push({ key: set.after.eventKey ?? set.reference, event });
     }
@@ -70,11 +80,8 @@ export async function addressSet(ledger: Ledger, set: Touched<DocumentManifest>)
 async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promise<Audience> {
   const { resource, recipients = [] } = set.after;
   const patient = await patientOf(ledger, set);
-  // A registered recipient may have gained identifiers since, and a subscription may go by those.
   const current = recipients.map(async (recipient) =>
-    recipient.names.length > 0
-      ? alsoKnownAs(recipient, await ledger.directory.aliases(recipient.name))
-      : recipient,
+    set.before ? asKnownNow(ledger.directory, recipient) : recipient,
   );
   return {
     manifest: resource.id,
@@ -83,4 +90,15 @@ async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promi
     patient: patient && alsoKnownAs(patient, namesOf(resource.subject, resource)),
     recipients: await Promise.all(current),
   };
+}
+
+/** A recipient may since have been registered or merged, or have gained identifiers or addresses. */
+async function asKnownNow(directory: Directory, recipient: Recipient): Promise<Recipient> {
+  const { name, names, type } = recipient;
+  if (names.length === 0) return recipient;
+  const known = await directory.recipient(localTarget(name) ? [name] : names, type);
+  return alsoReachedAs(
+    { ...recipient, telecom: known.telecom },
+    { ...known, telecom: recipient.telecom },
+  );
 }

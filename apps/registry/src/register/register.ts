@@ -4,6 +4,7 @@ import {
   MAX_RESULT_BYTES,
   type EntryResult,
   type Outcome,
+  type PartyEvent,
   type Problem,
   type Submission,
 } from '#documents';
@@ -20,6 +21,7 @@ import { settleGenerated } from './generated.js';
 import { Ledger, type Touched } from './ledger.js';
 import { resolveLogicalReferences } from './logical-references.js';
 import { applyMerges } from './merges.js';
+import { partyEventsOf } from './party-events.js';
 import { checkPatients } from './patients.js';
 import { applyRelationships } from './relationships.js';
 import { findOrMakeSet, linkMembers, withdrawMembers } from './sets.js';
@@ -29,6 +31,7 @@ import { inSendersTerms } from './views.js';
 export interface Registration {
   outcome: Outcome;
   events: KeyedEvent[];
+  partyEvents: PartyEvent[];
   /** When it took effect, which is never before any change that it builds on. */
   time: number;
 }
@@ -94,7 +97,8 @@ export async function register(
     twinBinaries: twinsOf(entries, records, used),
     withdrawnBinaries,
   };
-  return { outcome, events: await eventsOf(ledger), time };
+  const partyEvents = await partyEventsOf(ledger, time);
+  return { outcome, events: await eventsOf(ledger), partyEvents, time };
 }
 
 /** A verdict that changes nothing: a refusal, that of a dry run, or the answers to queries. */
@@ -108,6 +112,7 @@ export function withoutEffect(
   return {
     outcome: { submission: id, state, problems: abridged(problems), results, ...noBytes },
     events: [],
+    partyEvents: [],
     time: now.getTime(),
   };
 }

@@ -68,11 +68,14 @@ export class Registrar implements OnApplicationBootstrap {
     return transact(this.store, async (transaction) => {
       if (await transaction.get(VERDICTS, id)) return undefined;
       const now = this.clock.now();
-      const { outcome, events, time } = await decide(transaction, now);
+      const { outcome, events, partyEvents, time } = await decide(transaction, now);
       transaction.put(VERDICTS, id, { state: outcome.state, time: now.toISOString() });
       const messages = [
         ...events.map(({ key, event }) =>
           message(TOPICS.registryEvents, key, event, correlationId),
+        ),
+        ...partyEvents.map((event) =>
+          message(TOPICS.partyEvents, event.party.name, event, correlationId),
         ),
         message(TOPICS.outcomes, id, outcome, correlationId),
       ];

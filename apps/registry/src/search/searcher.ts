@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { randomUUID } from 'node:crypto';
 import type { Problem, RecordType } from '#documents';
 import {
   bundle,
-  operationOutcome,
   parseSearch,
   present,
   subsetOf,
+  warningEntries,
   type Bundle,
   type BundleEntry,
   type Search,
@@ -60,7 +59,7 @@ export class Searcher {
       ...matches.map((record) => this.entryFor(record, 'match', search)),
       // `_elements` names those of the type searched.
       ...included.records.map((record) => this.entryFor(record, 'include', { summary })),
-      ...(warnings.length > 0 ? [outcomeEntry(warnings)] : []),
+      ...warningEntries(warnings),
     ]);
   }
 
@@ -88,9 +87,4 @@ export class Searcher {
 function tooManyIncluded(limit: number): Problem {
   const message = `Only ${limit} of the records to be included are (CARTULARY_MAX_COUNT): lower _count, or search for them.`;
   return { type: 'too-costly', message };
-}
-
-function outcomeEntry(warnings: Problem[]): BundleEntry {
-  const resource = operationOutcome(warnings, 'warning');
-  return { fullUrl: `urn:uuid:${randomUUID()}`, resource, search: { mode: 'outcome' } };
 }

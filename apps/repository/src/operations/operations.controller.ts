@@ -35,7 +35,6 @@ export class OperationsController {
     private readonly clock: Clock,
   ) {}
 
-  /** The name is a parameter because clients differ on whether its dollar sign is escaped. */
   @Post([':operation', ':id/:operation'])
   async invoke(
     @Param() target: Target,

@@ -7,10 +7,23 @@ import {
   IsOptional,
   IsString,
 } from 'class-validator';
-import { RECORD_EVENT_TYPES, type RecordEventType } from '../events.js';
-import type { Shared } from '../models/records.js';
+import {
+  RECORD_EVENT_TYPES,
+  UPDATE_TYPES,
+  type RecordEventType,
+  type UpdateType,
+} from '../events.js';
+import type { Party, Shared } from '../models/records.js';
 import type { Recipient } from '../recipients.js';
 import type { Identity } from '../references.js';
+
+/** A registered party that a record names. */
+export interface NamedParty {
+  /** Only what identifies and names it. */
+  resource: Party & { id: string };
+  /** All the references and identifiers that stand for it. */
+  names: string[];
+}
 
 /**
  * Something happened to a set, or to a document in it. The event carries all that its consumers
@@ -20,8 +33,8 @@ export class RegistryEvent {
   @IsString()
   id!: string;
 
-  @IsIn(RECORD_EVENT_TYPES)
-  type!: RecordEventType;
+  @IsIn([...RECORD_EVENT_TYPES, ...UPDATE_TYPES])
+  type!: RecordEventType | UpdateType;
 
   @IsISO8601()
   time!: string;
@@ -51,4 +64,14 @@ export class RegistryEvent {
   /** The set or document, as it now stands. */
   @IsObject()
   record!: Shared;
+
+  /** What a search would look up, to tell whether it finds the record. */
+  @IsOptional()
+  @IsArray()
+  parties?: NamedParty[];
+
+  /** Whether an event for another set has told of this version of the record already. */
+  @IsOptional()
+  @IsBoolean()
+  isEcho?: boolean;
 }

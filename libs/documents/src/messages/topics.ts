@@ -1,6 +1,7 @@
 import type { CloudEvent } from '../events.js';
 import type { Model } from '../validation.js';
 import { Outcome } from './outcome.js';
+import { PartyEvent } from './party-event.js';
 import { RegistryEvent } from './registry-event.js';
 import { Submission } from './submission.js';
 
@@ -30,6 +31,8 @@ export const TOPICS = {
   outcomes: topic('outcomes', Outcome),
   /** Registry to notification, keyed by patient. */
   registryEvents: topic('registry-events', RegistryEvent),
+  /** Registry to notification, keyed by party. */
+  partyEvents: topic('party-events', PartyEvent),
   /** Public, keyed by patient. */
   documentEvents: topic<CloudEvent>('document-events'),
   /** Public, keyed by patient. */

@@ -33,6 +33,9 @@ export interface Reference {
 export interface ContactPoint {
   system?: string;
   value?: string;
+  use?: string;
+  rank?: number;
+  period?: { start?: string; end?: string };
 }
 
 export interface Extension {
@@ -40,6 +43,9 @@ export interface Extension {
   url: string;
   extension?: Extension[];
   valueString?: string;
+  valueCode?: string;
+  valueUri?: string;
+  valueUnsignedInt?: number;
   valueReference?: Reference;
   valueIdentifier?: Identifier;
   valueCodeableConcept?: CodeableConcept;

@@ -54,7 +54,7 @@ export const CONTROLS: Readonly<Record<string, Control>> = {
   _pretty: () => ({}),
 };
 
-function parseCount(value: string): number {
+export function parseCount(value: string): number {
   if (!/^\d+$/.test(value)) throw new BadValue('it must be a whole number');
   return Number(value);
 }

@@ -40,6 +40,10 @@ const authorsOf = ({ source, extension = [] }: List): unknown[] => [
     .map(({ valueReference }) => valueReference),
 ];
 
+/** Only a set has recipients. */
+const recipientsOf = (list: List): unknown[] =>
+  isSet(list) ? mhdExtensions(list, 'intendedRecipient').map((item) => item.valueReference) : [];
+
 const FILED: Parameters = {
   ...COMMON,
   subject: reference('subject', {
@@ -129,6 +133,11 @@ export const LIST: Parameters = {
   'empty-reason': token('emptyReason'),
   encounter: reference('encounter', { targets: ['Encounter'] }),
   identifier: token('identifier', { key: true }),
+  // DSUBm's filter, which MHD does not define as a parameter.
+  intendedRecipient: reference(recipientsOf, {
+    field: 'recipient',
+    targets: [...PEOPLE, 'Group', 'Device'],
+  }),
   item: reference('entry.item', { targets: ['DocumentReference', 'List'] }),
   notes: string('note.text'),
   source: reference(authorsOf, {

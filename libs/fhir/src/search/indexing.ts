@@ -56,6 +56,13 @@ export function indexOf(resource: RecordResource): IndexValues {
   return indexer.result();
 }
 
+/** Likewise for a resource that is no record, by a table of its own. */
+export function indexBy(parameters: readonly NamedParameter[], resource: Resource): IndexValues {
+  const indexer = new Indexer(resource);
+  indexer.add(resource, parameters, '', MAX_CONTAINMENT);
+  return indexer.result();
+}
+
 const LIST_ONLY = parametersOf('List').filter(
   ({ field }) => !parametersOf('DocumentManifest').some((own) => own.field === field),
 );
@@ -68,9 +75,7 @@ function filingNames(reference: Reference, owner: Resource): string[] {
 
 /** The names under which a record is filed for a reference parameter. */
 export function namesBy(parameter: NamedParameter, record: Resource): string[] {
-  const indexer = new Indexer(record);
-  indexer.add(record, [parameter], '', MAX_CONTAINMENT);
-  return indexer.result().terms?.[parameter.field] ?? [];
+  return indexBy([parameter], record).terms?.[parameter.field] ?? [];
 }
 
 class Indexer {

@@ -16,14 +16,13 @@ const TABLES: Readonly<Record<RecordType, Parameters>> = {
   ...PARTIES,
 };
 
-const NAMED = new Map(
-  RECORD_TYPES.map((type) => [
-    type,
-    Object.entries(TABLES[type]).map(([name, parameter]): NamedParameter => {
-      return { ...parameter, name, field: parameter.field ?? parameter.sameAs ?? name };
-    }),
-  ]),
-);
+const NAMED = new Map(RECORD_TYPES.map((type) => [type, named(TABLES[type])]));
+
+export function named(table: Parameters): NamedParameter[] {
+  return Object.entries(table).map(([name, parameter]) => {
+    return { ...parameter, name, field: parameter.field ?? parameter.sameAs ?? name };
+  });
+}
 
 /** Every parameter of a type but `_id`, which needs no index values. */
 export function parametersOf(type: RecordType): readonly NamedParameter[] {

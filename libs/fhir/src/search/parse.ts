@@ -1,5 +1,4 @@
 import {
-  quote,
   refuseIfAny,
   Refusal,
   where,
@@ -13,7 +12,8 @@ import { decodeQuery } from '../text.js';
 import { CONTROLS, type Controls } from './controls.js';
 import { criterion, type SearchContext } from './criteria.js';
 import { parametersOf } from './parameters.js';
-import { BadValue, split } from './values.js';
+import { badValue, refuseIfCostly, unknownParameter } from './problems.js';
+import { BadValue } from './values.js';
 
 export interface Search extends Controls {
   filter: Filter;
@@ -22,12 +22,6 @@ export interface Search extends Controls {
   /** What lenient handling ignored. */
   warnings: Problem[];
 }
-
-/** Keeps a query within what both databases can plan. */
-const MAX_VALUES = 200;
-
-/** Each link of a chain is a search of its own, for each type that it may lead to. */
-const MAX_CHAINS = 10;
 
 /** Criteria that select a few records. They come first, since a store starts from the first that it can. */
 const SELECTIVE = /^(_id|identifier|(patient|subject)(:Patient)?([.:]identifier)?)$/;
@@ -56,7 +50,9 @@ export async function parseSearch(
       const filter = await criterion({ type, within }, name, value, context);
       if (filter) (SELECTIVE.test(name) ? selective : others).push(filter);
       else {
-        (context.lenient ? warnings : problems).push(unknownParameter(type, name));
+        (context.lenient ? warnings : problems).push(
+          unknownParameter(type, parametersOf(type), name),
+        );
         ignored.add(name);
       }
     } catch (error) {
@@ -66,16 +62,6 @@ export async function parseSearch(
   refuseIfAny(problems);
   const used = [...query].filter(([name]) => !ignored.has(name));
   return { ...controls, filter: where.all(...selective, ...others), used, warnings };
-}
-
-function refuseIfCostly(query: URLSearchParams): void {
-  const values = [...query].flatMap(([name, value]) =>
-    name === '_cursor' ? [] : split(value, ','),
-  );
-  const chains = [...query.keys()].filter((name) => name.includes('.'));
-  if (values.length <= MAX_VALUES && chains.length <= MAX_CHAINS) return;
-  const message = `A search takes at most ${MAX_VALUES} values and ${MAX_CHAINS} chains: split it.`;
-  throw Refusal.of('invalid', 'too-costly', message);
 }
 
 /** What a read asks to be left out. Whatever else its query has is ignored, as it selects nothing. */
@@ -92,12 +78,6 @@ export function parseSubset(type: RecordType, query: URLSearchParams): Subset {
   return controls;
 }
 
-function badValue(name: string, error: unknown): Problem {
-  if (!(error instanceof BadValue)) throw error;
-  const message = `The parameter ${quote(name)} cannot be used: ${error.message}.`;
-  return { type: 'value', expression: expressionFor(name), message };
-}
-
 /** Parses the search of a conditional interaction, which must select by something. */
 export async function parseCondition(
   type: RecordType,
@@ -111,18 +91,4 @@ export async function parseCondition(
     'required',
     'A condition needs a search parameter, as in identifier=system|value.',
   );
-}
-
-function unknownParameter(type: RecordType, name: string): Problem {
-  const known = ['_id', ...parametersOf(type).map((parameter) => parameter.name)].join(', ');
-  return {
-    type: 'not-supported',
-    expression: expressionFor(name),
-    message: `${type} cannot be searched by ${quote(name)}: check its spelling and modifier. The parameters are ${known}.`,
-  };
-}
-
-/** FHIR's way of pointing at a part of the HTTP request. */
-function expressionFor(name: string): string {
-  return /^\w{1,100}$/.test(name) ? `http.${name}` : `http.${quote(name)}`;
 }

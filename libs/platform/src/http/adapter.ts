@@ -16,9 +16,10 @@ export function createAdapter(
   metrics: Metrics,
   errors: ErrorFilter,
 ): FastifyAdapter {
+  const prefix = new URL(settings.baseUrl).pathname;
   const adapter = new FastifyAdapter({
     genReqId: correlationId,
-    rewriteUrl: withoutPrefix(new URL(settings.baseUrl).pathname),
+    rewriteUrl: ({ url = '/' }) => withDollars(withoutPrefix(url, prefix)),
     routerOptions: { ignoreTrailingSlash: true },
     frameworkErrors: (error: Error, request: Request, reply: Reply) =>
       void errors.answer(error, request, reply),
@@ -66,9 +67,12 @@ function correlationId({ headers }: IncomingMessage): string {
 }
 
 /** A proxy may strip the public address's path or leave it on. Both work. */
-function withoutPrefix(prefix: string): (request: IncomingMessage) => string {
-  return ({ url = '/' }) => {
-    const rest = url.slice(prefix.length);
-    return url.startsWith(prefix) && /^\/(fhir|api|health|metrics)\b/.test(rest) ? rest : url;
-  };
+function withoutPrefix(url: string, prefix: string): string {
+  const rest = url.slice(prefix.length);
+  return url.startsWith(prefix) && /^\/(fhir|api|health|metrics)\b/.test(rest) ? rest : url;
+}
+
+/** Clients differ on whether the dollar sign of an operation is escaped. */
+function withDollars(url: string): string {
+  return url.replace(/^([^?]*\/)%24/, '$1$$');
 }

@@ -43,6 +43,13 @@ export function readBaseUrl(text: string): string | undefined {
   return url.href === url.origin + url.pathname ? url.href.replace(/\/+$/, '') : undefined;
 }
 
+export function readSmtpUrl(text: string): string | undefined {
+  const url = URL.parse(text);
+  const isServer = url && /^smtps?:$/.test(url.protocol) && url.hostname !== '';
+  // An unescaped password would otherwise pass for a host, followed by a path or a fragment.
+  return isServer && /^\/?$/.test(url.pathname + url.hash) ? text : undefined;
+}
+
 /** A host name, an address, or a CIDR range. */
 export function isHostOrRange(text: unknown): boolean {
   if (typeof text !== 'string') return false;

@@ -24,6 +24,10 @@ const COMBINATIONS: ((settings: Settings) => string | false)[] = [
   ({ kafkaTlsCert, kafkaTlsKey }) =>
     !kafkaTlsCert !== !kafkaTlsKey &&
     'Set both CARTULARY_KAFKA_TLS_CERT and CARTULARY_KAFKA_TLS_KEY, or neither.',
+  ({ smtpUrl, mailFrom }) =>
+    smtpUrl !== undefined &&
+    !mailFrom &&
+    'CARTULARY_SMTP_URL needs CARTULARY_MAIL_FROM, the address to send from.',
 ];
 
 /** Reads the settings from flags (by property name), then the environment, then the defaults. */

@@ -2,19 +2,23 @@ import { lookup } from 'node:dns';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { Injectable } from '@nestjs/common';
 import { Settings } from '#platform';
+import { classOf } from './addresses.js';
 
 export const NOT_ALLOWED = 'ENOTALLOWED';
 
-/** Where webhooks may go: anywhere, unless `WEBHOOK_ALLOW` lists hosts and ranges. */
+/** Where webhooks may go: to what `WEBHOOK_ALLOW` lists, or else as `WEBHOOK_PRIVATE` says. */
 @Injectable()
 export class Destinations {
-  private readonly isOpen: boolean;
+  /** Why an address is refused, as the end of a sentence about it. */
+  readonly objection: string;
   private readonly hosts = new Set<string>();
   private readonly ranges = new BlockList();
 
-  constructor({ webhookAllow }: Settings) {
-    this.isOpen = webhookAllow === undefined;
-    for (const entry of webhookAllow ?? []) {
+  constructor(private readonly settings: Settings) {
+    this.objection = settings.webhookAllow
+      ? 'is not a place that CARTULARY_WEBHOOK_ALLOW lets webhooks reach'
+      : 'is not public, and CARTULARY_WEBHOOK_ALLOW does not list it';
+    for (const entry of settings.webhookAllow ?? []) {
       const [address = '', bits] = entry.split('/');
       if (!isIP(address)) this.hosts.add(address.toLowerCase());
       else if (bits) this.ranges.addSubnet(address, Number(bits), familyOf(address));
@@ -22,12 +26,19 @@ export class Destinations {
     }
   }
 
+  /** Whether a host may be reached at this address. */
+  allows(host: string, address: string): boolean {
+    const { webhookAllow, webhookPrivate } = this.settings;
+    if (webhookAllow) return this.hosts.has(host) || this.ranges.check(address, familyOf(address));
+    return webhookPrivate === 'allow' || classOf(address) === 'public';
+  }
+
   /** What can be told from the URL alone. A name may still be refused, by `lookup`. */
   mayAllow({ hostname }: URL): boolean {
     const host = hostname.replace(/^\[|\]$/g, '');
     return isIP(host)
       ? this.allows(host, host)
-      : this.isOpen || this.hosts.has(host) || this.ranges.rules.length > 0;
+      : !this.settings.webhookAllow || this.hosts.has(host) || this.ranges.rules.length > 0;
   }
 
   /** Resolves a name for a socket, so that the address judged is the very one connected to. */
@@ -44,10 +55,6 @@ export class Destinations {
       else done(null, first.address, first.family);
     });
   };
-
-  private allows(host: string, address: string): boolean {
-    return this.isOpen || this.hosts.has(host) || this.ranges.check(address, familyOf(address));
-  }
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

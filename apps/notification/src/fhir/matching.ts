@@ -1,0 +1,28 @@
+import type { RegistryEvent, Shared } from '#documents';
+import type { Change } from '#fhir';
+import type { Collection } from '#storage';
+import type { Book } from '../deliveries/book.js';
+import { isFhir, type FhirSubscription } from '../subscriptions/subscription.js';
+
+/** By event, the record as it left it. One is kept only for a subscriber who is to be sent it. */
+export const SNAPSHOTS: Collection<Shared> = { name: 'snapshots' };
+
+/** The FHIR subscriptions that are to be told of an event. */
+export async function matching(
+  { roster, transaction }: Book,
+  { id, time, record, isEcho }: RegistryEvent,
+  change: Change,
+  fhirBase: string,
+): Promise<FhirSubscription[]> {
+  if (isEcho) return [];
+  const now = new Date(time);
+  const matched: FhirSubscription[] = [];
+  for (const subscription of (await roster.under(change.anchors)).filter(isFhir)) {
+    const { criteria, since, end = Infinity } = subscription.fhir;
+    const isInTerm = time >= since && now.getTime() < end;
+    if (isInTerm && (await change.meets(criteria, { fhirBase, now }))) matched.push(subscription);
+  }
+  if (matched.some(({ fhir }) => fhir.content === 'full-resource'))
+    transaction.put(SNAPSHOTS, id, record);
+  return matched;
+}
