@@ -22,6 +22,7 @@ export class MetadataController {
       capabilities: `${fhirBase}/metadata`,
       documents: `${fhirBase}/DocumentReference`,
       deliveries: `${baseUrl}/api/deliveries`,
+      api: `${baseUrl}/api/openapi.json`,
       health: `${baseUrl}/health/ready`,
     };
   }

@@ -6,6 +6,7 @@ import { StartupError } from '#documents';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
 import { Blobs, migrate, Store, type Collection, type Migration } from '#storage';
 import { Clock } from '../clock.js';
+import { DescribeController } from '../describe/describe.controller.js';
 import { createAdapter } from '../http/adapter.js';
 import { ErrorFilter } from '../http/errors.js';
 import { Health } from '../observe/health.js';
@@ -29,7 +30,7 @@ export interface Server {
   close(): Promise<void>;
 }
 
-@Module({ controllers: [ObserveController] })
+@Module({ controllers: [ObserveController, DescribeController] })
 class PlatformModule {}
 
 /** Runs the given services in this process, on one port. */
@@ -73,6 +74,7 @@ class Runtime implements Server {
 
     const errors = new ErrorFilter(log);
     const providers = [
+      { provide: Settings, useValue: settings },
       { provide: Health, useValue: health },
       { provide: Metrics, useValue: metrics },
     ];
