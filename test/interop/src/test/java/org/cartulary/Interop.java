@@ -22,7 +22,7 @@ abstract class Interop {
   @MethodSource("org.cartulary.Interop#serversAndFormats")
   @interface Everywhere {}
 
-  private final Judge judge = new Judge();
+  final Judge judge = new Judge();
   IGenericClient client;
   Patient patient;
 
