@@ -16,6 +16,8 @@ export interface Received {
 export interface Receiver {
   url: string;
   received: Received[];
+  /** Emits each that comes, under its event's type. */
+  arrivals: EventEmitter;
   /** Resolves with the first event of this type, whether it has come already or is yet to. */
   next(type: string): Promise<Received>;
   /** How many connections have been made to it, whatever was sent on them. */
@@ -50,6 +52,7 @@ export async function startReceiver(
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
     received,
+    arrivals,
     async next(type) {
       const known = received.find(({ event }) => event.type === type);
       return (

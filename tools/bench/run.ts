@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Pool } from 'undici';
 import type { Bundle } from '#fhir';
 import type { Receiver } from '../receiver.js';
-import { CLIENTS, drive, measure, type Measured } from './load.js';
+import { Client } from './client.js';
+import { drive, measure, type Measured } from './load.js';
 import { HITS, patient, PATIENTS, RECIPIENT, submission } from './workload.js';
 
 export type Results = Record<'submit' | 'search' | 'fetch', Measured>;
@@ -12,7 +12,7 @@ const DRAIN_MS = 300_000;
 
 /** The workload against one server. Every answer is checked. */
 export class Run {
-  private readonly pool: Pool;
+  private readonly client: Client;
   /** A sample of what was stored, to fetch. */
   private readonly stored: { path: string; bytes: Buffer }[] = [];
   private submitted = 0;
@@ -21,14 +21,14 @@ export class Run {
     url: string,
     private readonly receiver: Receiver,
   ) {
-    this.pool = new Pool(url, { connections: CLIENTS });
+    this.client = new Client(url);
   }
 
   async measureAll(seconds: number, progress: (step: string) => void): Promise<Results> {
     const sets = PATIENTS * HITS;
     progress(`loading ${sets} sets for ${PATIENTS} patients`);
     const channel = { type: 'webhook', url: this.receiver.url };
-    await this.call('POST', '/api/subscriptions', {
+    await this.client.call('POST', '/api/subscriptions', {
       events: ['document-set.*'],
       recipient: RECIPIENT,
       channel,
@@ -60,17 +60,19 @@ export class Run {
       (i) => this.submit(i),
       () => this.allNotified(),
     );
-    await this.pool.close();
+    await this.client.close();
     return { submit, search, fetch };
   }
 
   private async register(id: string): Promise<void> {
-    await this.call('PUT', `/fhir/Patient/${id}`, patient(id));
+    await this.client.call('PUT', `/fhir/Patient/${id}`, patient(id));
   }
 
   private async submit(i: number): Promise<void> {
     const { bundle, bytes } = submission(`p${i % PATIENTS}`);
-    const { entry = [] } = JSON.parse(String(await this.call('POST', '/fhir', bundle))) as Bundle;
+    const { entry = [] } = JSON.parse(
+      String(await this.client.call('POST', '/fhir', bundle)),
+    ) as Bundle;
     assert.deepEqual(
       entry.map(({ response }) => response?.status.slice(0, 3)),
       ['201', '201', '201'],
@@ -82,7 +84,7 @@ export class Run {
   private async search(i: number): Promise<void> {
     const query = `patient=Patient/p${i % PATIENTS}&status=current`;
     const { total, entry } = JSON.parse(
-      String(await this.call('GET', `/fhir/DocumentReference?${query}`)),
+      String(await this.client.call('GET', `/fhir/DocumentReference?${query}`)),
     ) as Bundle;
     assert.deepEqual([total, entry?.length], [HITS, HITS]);
   }
@@ -90,7 +92,7 @@ export class Run {
   private async fetch(i: number): Promise<void> {
     const document = this.stored[i % this.stored.length];
     assert.ok(
-      document?.bytes.equals(await this.call('GET', document.path)),
+      document?.bytes.equals(await this.client.call('GET', document.path)),
       'The bytes came back changed.',
     );
   }
@@ -109,17 +111,5 @@ export class Run {
       );
       await sleep(20);
     }
-  }
-
-  private async call(method: string, path: string, json?: object): Promise<Buffer> {
-    const content = json && {
-      body: JSON.stringify(json),
-      headers: { 'content-type': 'application/json' },
-    };
-    const { statusCode, body } = await this.pool.request({ method, path, ...content });
-    const bytes = Buffer.from(await body.arrayBuffer());
-    if (statusCode >= 300)
-      throw new Error(`${method} ${path} answered ${statusCode}: ${String(bytes)}`);
-    return bytes;
   }
 }
