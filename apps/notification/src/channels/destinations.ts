@@ -1,4 +1,5 @@
-import { lookup } from 'node:dns';
+import type { LookupAddress, LookupOptions } from 'node:dns';
+import { lookup } from 'node:dns/promises';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { Injectable } from '@nestjs/common';
 import { Settings } from '#platform';
@@ -13,6 +14,7 @@ export class Destinations {
   readonly objection: string;
   private readonly hosts = new Set<string>();
   private readonly ranges = new BlockList();
+  private readonly resolving = new Map<string, Promise<LookupAddress[]>>();
 
   constructor(private readonly settings: Settings) {
     this.objection = settings.webhookAllow
@@ -43,18 +45,27 @@ export class Destinations {
 
   /** Resolves a name for a socket, so that the address judged is the very one connected to. */
   readonly lookup: LookupFunction = (host, options, done) => {
-    lookup(host, { ...options, all: true }, (error, found) => {
-      const allowed = error ? [] : found.filter(({ address }) => this.allows(host, address));
-      const [first] = allowed;
-      if (!first)
-        done(
-          error ?? Object.assign(new Error('The address is not allowed.'), { code: NOT_ALLOWED }),
-          '',
-        );
-      else if (options.all) done(null, allowed);
-      else done(null, first.address, first.family);
-    });
+    this.resolve(host, options).then(
+      (found) => {
+        const allowed = found.filter(({ address }) => this.allows(host, address));
+        const [first] = allowed;
+        if (!first)
+          done(Object.assign(new Error('The address is not allowed.'), { code: NOT_ALLOWED }), '');
+        else if (options.all) done(null, allowed);
+        else done(null, first.address, first.family);
+      },
+      (error: unknown) => done(error as Error, ''),
+    );
   };
+
+  /** Each lookup takes one of Node's few threads. Shared, those of a name that hangs take only one. */
+  private resolve(host: string, options: LookupOptions): Promise<LookupAddress[]> {
+    const found =
+      this.resolving.get(host) ??
+      lookup(host, { ...options, all: true }).finally(() => this.resolving.delete(host));
+    this.resolving.set(host, found);
+    return found;
+  }
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

@@ -91,18 +91,24 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
     if (queue.running === 0) this.queues.delete(subscription);
   }
 
-  /** Subscriptions that have lanes queued here already are passed over, so they crowd out no other. */
+  /** A subscription with lanes queued here already is passed over, so that it crowds out no other. */
   private async sweep(): Promise<void> {
-    const busy = [...this.queues]
-      .filter(([, { lanes }]) => lanes.size > 0)
-      .map(([subscription]) => subscription);
-    const filter = where.not(where.term('subscription', busy));
+    const busy = [...this.queues].filter(([, { lanes }]) => lanes.size > 0);
+    const passed = new Set(busy.map(([subscription]) => subscription));
     const nextSweep = this.clock.now().getTime() + SWEEP_MS;
-    const isDue = ({ value }: { value: Lane }): boolean => value.due <= nextSweep;
-    const soonest = (limit: number): Promise<{ value: Lane }[]> =>
-      this.store.find(LANES, { filter, sort: [{ field: 'due' }], limit });
+    const soonest = async (limit: number): Promise<Lane[]> => {
+      const filter = where.not(where.term('subscription', [...passed]));
+      const rows = await this.store.find(LANES, { filter, sort: [{ field: 'due' }], limit });
+      return rows.map(({ value }) => value).filter(({ due }) => due <= nextSweep);
+    };
 
-    if (!(await soonest(1)).some(isDue)) return;
-    for (const { value } of (await soonest(QUEUED_LANES)).filter(isDue)) this.wake(value);
+    while (!this.isStopped && (await soonest(1)).length > 0) {
+      const lanes = await soonest(QUEUED_LANES);
+      for (const lane of lanes) {
+        this.wake(lane);
+        passed.add(lane.subscription);
+      }
+      if (lanes.length < QUEUED_LANES) return;
+    }
   }
 }
