@@ -159,6 +159,39 @@ onBothSetups('FHIR Subscriptions by R4 criteria', (api) => {
       ]);
   });
 
+  it('counts as telling each of the recipients whom it names', async () => {
+    const to = [someRecipient(), someRecipient()];
+    await subscribed(api, bySearch(`DocumentManifest?recipient=${to.join()}`));
+    const [reference] = await api.accepted(...set(subject, { to }));
+    await expect
+      .poll(() => api.deliveries({ manifest: idOf(reference) }))
+      .toMatchObject(to.map((recipient) => ({ recipient, state: 'delivered' })));
+  });
+
+  it('takes a patient’s URL under any of loopback’s names, as a search does', async () => {
+    const base = api.url.replace('127.0.0.1', 'localhost');
+    const criteria = `DocumentReference?patient=${base}/fhir/${subject.reference}`;
+    const hook = await subscribed(api, bySearch(criteria));
+    const reference = await store();
+    expect(await api.find(criteria)).toEqual([reference]);
+    await expect.poll(() => hook.received).toHaveLength(1);
+  });
+
+  it('is not sent what was queued under criteria that it no longer has', async () => {
+    const busy = (response) => response.writeHead(503, { 'retry-after': '3600' }).end();
+    const hook = await subscribed(api, bySearch(own, JSON_PAYLOAD), busy);
+    await store();
+    await expect.poll(hook.status).toBe('error');
+    const [other, stranger] = [await api.newPatient(), await receiverFor()];
+    const criteria = `DocumentReference?patient=${other.reference}`;
+    const changed = await hook.update(
+      bySearch(criteria, { ...JSON_PAYLOAD, endpoint: stranger.url }),
+    );
+    expect(changed.status, changed.text).toBe(200);
+    await expect.poll(() => api.states({ subscription: hook.id })).toEqual(['failed']);
+    expect(stranger.connections()).toBe(0);
+  });
+
   it('is in error while its receiver fails, and active again after a success', async () => {
     const hook = await subscribed(api, bySearch(own), answering(500, 500, 500, 500, 200));
     await store();

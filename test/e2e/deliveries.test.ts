@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { beforeEach, expect, it } from 'vitest';
-import { answering, idOf } from '../support/client.js';
+import { answering, idOf, receiverFor } from '../support/client.js';
 import { document, entry, relatesTo, set, someRecipient, urn } from '../support/fixtures.js';
 import { intendedFor, submissionSet } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
@@ -204,6 +204,40 @@ onBothSetups('Deliveries', (api) => {
     await expect
       .poll(() => states({ manifest: idOf(reference) }))
       .toEqual(['delivered', 'delivered']);
+  });
+
+  it('tells of a set before its withdrawal, when one commit withdraws it and registers its recipient', async () => {
+    const identifier = staffId();
+    const receiver = await api.subscribe({ recipient });
+    const [reference] = await send({ recipient: [{ identifier }] });
+    await expect.poll(() => states({ manifest: idOf(reference) })).toEqual(['waiting']);
+    const party = { resourceType: 'Practitioner', id: idOf(recipient), identifier: [identifier] };
+    const withdrawn = { ...(await api.read(reference)), status: 'entered-in-error' };
+    await api.accepted(
+      entry(party, { method: 'PUT', url: recipient }),
+      entry(withdrawn, { method: 'PUT', url: reference }),
+    );
+    await expect
+      .poll(receiver.types)
+      .toEqual(['document-set.registered', 'document-set.entered-in-error']);
+  });
+
+  it('tells a set’s many recipients once each, and its sender of every one', async () => {
+    const to = Array.from({ length: 150 }, someRecipient);
+    const receiver = await receiverFor();
+    const channel = { type: 'webhook', url: receiver.url };
+    const subscribe = (recipient) =>
+      api.json('post', '/api/subscriptions', { events: ['document-set.*'], recipient, channel });
+    await Promise.all(to.map(subscribe));
+    const sender = await api.subscribe({
+      patient: subject.reference,
+      events: ['delivery.delivered'],
+    });
+    await send({ to });
+    await expect
+      .poll(() => sender.received.map(({ event }) => event.data.recipient).sort())
+      .toEqual(to.toSorted());
+    expect(receiver.received).toHaveLength(to.length);
   });
 
   it('leaves nothing waiting when a recipient’s registration races with a large set', async () => {

@@ -135,6 +135,32 @@ onBothSetups('Managing subscriptions', (api) => {
     expect(stranger.connections()).toBe(0);
   });
 
+  it.each([
+    ['a watcher’s events', () => ({ patient: subject.reference })],
+    ['reports on a recipient', () => ({ recipient, events: ['delivery.*'] })],
+  ])('sends nobody %s once it names another recipient', async (_, filters) => {
+    const subscription = await api.subscribe({ ...filters(), respond: busy });
+    const own = { subscription: subscription.id };
+    await send();
+    await attempted(own);
+    const stranger = await receiverFor();
+    const changes = { recipient: someRecipient(), channel: { url: stranger.url } };
+    await patch(subscription, changes).expect(200);
+    await expect.poll(() => states(own)).toEqual(['failed']);
+    expect(stranger.connections()).toBe(0);
+  });
+
+  it('uses up none of the schedule on the attempts that changes bring forward', async () => {
+    const subscription = await api.subscribe({ recipient, respond: busy });
+    await send();
+    for (let attempts = 1; attempts <= 8; attempts++) {
+      await expect
+        .poll(() => api.deliveries({ recipient }))
+        .toMatchObject([{ state: 'pending', attempts: { length: attempts } }]);
+      await patch(subscription, { status: 'active' }).expect(200);
+    }
+  });
+
   it('gives a deleted subscription’s deliveries back to their recipient, in order', async () => {
     const old = await api.subscribe({ recipient, respond: busy });
     const sets = [await send(), await send()];

@@ -94,6 +94,26 @@ onOwnSetups('E-mail', (start) => {
     await expect.poll(deliveriesOf(reference)).toMatchObject([{ state: 'delivered', address }]);
   });
 
+  it('sends a correction, and a retry, to the address that a recipient has by then', async () => {
+    const former = `former-${address}`;
+    smtp.replies.set(former, [550]);
+    const party = {
+      resourceType: 'Practitioner',
+      telecom: [{ system: 'email', value: former, rank: 1 }],
+    };
+    const [recipient] = await api.accepted(entry(party));
+    const reference = await send({ to: recipient });
+    const deliveries = deliveriesOf(reference);
+    await expect.poll(deliveries).toMatchObject([{ state: 'failed', address: former }]);
+
+    await api.put(recipient, { ...party, id: idOf(recipient), telecom }).expect(200);
+    await api.setStatus(reference, 'entered-in-error').expect(200);
+    await expect.poll(deliveries).toMatchObject([{}, { state: 'delivered', address }]);
+    await api.http('post', `/api/deliveries/${(await deliveries())[0].id}/retry`).expect(200);
+    await expect.poll(deliveries).toMatchObject(Array(2).fill({ state: 'delivered', address }));
+    expect(mail(former)).toEqual([]);
+  });
+
   it('prefers a subscription to the telecom, and falls back once that is deleted', async () => {
     const [recipient] = await api.accepted(entry({ resourceType: 'Practitioner', telecom }));
     const ward = `ward-${address}`;

@@ -11,10 +11,11 @@ import { CatchUp } from './deliveries/catch-up.js';
 import { DeliveriesController } from './deliveries/deliveries.controller.js';
 import { Deliveries } from './deliveries/deliveries.js';
 import { DELIVERIES } from './deliveries/delivery.js';
-import { Introductions, NAMES } from './deliveries/introductions.js';
+import { Introductions } from './deliveries/introductions.js';
+import { NAMES } from './deliveries/news.js';
 import { Courier } from './dispatch/courier.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
-import { LANES } from './dispatch/lanes.js';
+import { LANES, TAILS } from './dispatch/lanes.js';
 import { Messenger } from './dispatch/messenger.js';
 import { Rouser } from './dispatch/rouser.js';
 import { EVENTS, Notifier } from './events/notifier.js';
@@ -58,6 +59,17 @@ export class NotificationModule {}
 export const service: Service = {
   name: 'notification',
   module: NotificationModule,
-  collections: [EVENTS, SUBSCRIPTIONS, DELIVERIES, LANES, NAMES, SNAPSHOTS, COUNTS, UNLOGGED, LOG],
+  collections: [
+    EVENTS,
+    SUBSCRIPTIONS,
+    DELIVERIES,
+    LANES,
+    TAILS,
+    NAMES,
+    SNAPSHOTS,
+    COUNTS,
+    UNLOGGED,
+    LOG,
+  ],
   migrations: MIGRATIONS,
 };

@@ -13,6 +13,8 @@ import {
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
 export interface Recipient extends Identity {
   telecom: ContactPoint[];
+  /** Those of its contact points that the manifest gave. The rest are a registered party's. */
+  submitted?: ContactPoint[];
   /** The type of party, where the manifest says. An identifier then stands for no other type. */
   type?: string;
 }
@@ -39,7 +41,8 @@ export async function recipientsOf(
       const contained = containedTarget(reference, manifest);
       const type = contained?.resourceType ?? reference.type?.split('/').at(-1);
       const known = names.length > 0 ? await lookUp(names, type) : unnamed(reference, index);
-      return { ...known, type, telecom: [...(contained?.telecom ?? []), ...known.telecom] };
+      const submitted = contained?.telecom ?? [];
+      return { ...known, type, submitted, telecom: [...submitted, ...known.telecom] };
     }),
   );
 
@@ -48,7 +51,10 @@ export async function recipientsOf(
   for (const recipient of named) {
     const namesakes = new Set(recipient.names.map((name) => byName.get(name)));
     const same = [...namesakes].find((other) => isSameParty(other, recipient));
-    if (same) Object.assign(same, alsoReachedAs(same, recipient));
+    if (same)
+      Object.assign(same, alsoReachedAs(same, recipient), {
+        submitted: distinct(same.submitted, recipient.submitted),
+      });
     else recipients.push(recipient);
     for (const name of recipient.names) byName.set(name, same ?? recipient);
   }
@@ -57,9 +63,19 @@ export async function recipientsOf(
 
 /** One recipient, with the names and contact points of another mention of them. */
 export function alsoReachedAs(recipient: Recipient, { names, telecom }: Recipient): Recipient {
-  const points = [...recipient.telecom, ...telecom];
-  const distinct = new Map(points.map((point) => [JSON.stringify(point), point]));
-  return { ...alsoKnownAs(recipient, names), telecom: [...distinct.values()] };
+  return { ...alsoKnownAs(recipient, names), telecom: distinct(recipient.telecom, telecom) };
+}
+
+/** A recipient whose party is now as given. They keep every name, but no address that it has lost. */
+export function asRegistered(recipient: Recipient, { names, telecom }: Recipient): Recipient {
+  // Store format 2 did not say which were submitted.
+  const { submitted = localTarget(recipient.name) ? [] : recipient.telecom } = recipient;
+  return { ...alsoKnownAs(recipient, names), submitted, telecom: distinct(submitted, telecom) };
+}
+
+function distinct(first: ContactPoint[] = [], second: ContactPoint[] = []): ContactPoint[] {
+  const points = [...first, ...second];
+  return [...new Map(points.map((point) => [JSON.stringify(point), point])).values()];
 }
 
 /** Whether a registered party is who a recipient meant. A local reference settles the matter. */

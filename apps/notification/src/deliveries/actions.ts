@@ -17,31 +17,39 @@ export class Actions {
   ) {}
 
   /** In any state: a recipient may have read their inbox, or answer before their webhook does. */
-  acknowledge(id: string): Promise<Delivery> {
-    return this.act(id, async (book, delivery) => {
-      if (delivery.state === 'acknowledged') return;
+  async acknowledge(id: string): Promise<Delivery> {
+    const found = (await this.store.get(DELIVERIES, id))?.value;
+    if (!found) throw notFound('delivery', id);
+    return this.deliveries.changeTogether(found.key, async (book) => {
+      const delivery = (await book.transaction.get(DELIVERIES, id)) ?? found;
+      if (delivery.state === 'acknowledged') return delivery;
       const { slot } = delivery;
       const lane = slot && (await book.transaction.get(LANES, laneIdIn(slot)));
       // What is behind it need not sit out its wait.
       if (lane && slot === slotOf(lane, lane.head)) book.schedule(hurried(lane, book.now));
-      await book.enter({
+      const acknowledged: Delivery = {
         ...delivery,
         state: 'acknowledged',
         acknowledged: book.now.toISOString(),
         nextAttempt: undefined,
         reason: undefined,
-      });
+      };
+      await book.enter(acknowledged);
+      return acknowledged;
     });
   }
 
   retry(id: string): Promise<Delivery> {
-    return this.act(id, async (book, delivery) => {
+    return this.deliveries.change(async (book) => {
+      const delivery = await book.transaction.get(DELIVERIES, id);
+      if (!delivery) throw notFound('delivery', id);
       if (delivery.state !== 'failed')
         throw conflict(`Only a failed delivery can be retried, and this one is ${delivery.state}.`);
       if (!(await sendAgain(book, delivery)))
         throw conflict(
           'Its subscription has been deleted, turned off or changed, so it has nowhere to go.',
         );
+      return (await book.transaction.get(DELIVERIES, id)) ?? delivery;
     });
   }
 
@@ -65,18 +73,6 @@ export class Actions {
       });
     }
     return total;
-  }
-
-  private act(
-    id: string,
-    action: (book: Book, delivery: Delivery) => Promise<void>,
-  ): Promise<Delivery> {
-    return this.deliveries.change(async (book) => {
-      const delivery = await book.transaction.get(DELIVERIES, id);
-      if (!delivery) throw notFound('delivery', id);
-      await action(book, delivery);
-      return (await book.transaction.get(DELIVERIES, id)) ?? delivery;
-    });
   }
 }
 

@@ -2,9 +2,9 @@ import { v7 as uuidv7 } from 'uuid';
 import { covers, isDeliveryEvent, type Recipient } from '#documents';
 import type { Transaction } from '#storage';
 import type { Mailboxes } from '../channels/mailboxes.js';
-import { joinLane, LANES, mailQueue, type Lane } from '../dispatch/lanes.js';
+import { joinLane, LANES, leaveLane, mailQueue, type Lane } from '../dispatch/lanes.js';
 import type { Roster } from '../subscriptions/roster.js';
-import type { Subscription } from '../subscriptions/subscription.js';
+import { criteriaKey, type Subscription } from '../subscriptions/subscription.js';
 import { DELIVERIES, type Delivery, type Occurrence } from './delivery.js';
 
 /** The changes to deliveries in one transaction, and what must follow once it commits. */
@@ -14,7 +14,7 @@ export class Book {
   /** Lanes with something to attempt, now or later. */
   readonly lanes = new Map<string, Lane>();
   /** Deliveries for which no way was found. One may have appeared during the commit. */
-  readonly leftWaiting: Pick<Delivery, 'notice' | 'about' | 'recipient'>[] = [];
+  readonly leftWaiting: Delivery[] = [];
   readonly revised: Subscription[] = [];
   hasUnnumbered = false;
 
@@ -27,6 +27,7 @@ export class Book {
 
   /** A delivery that is not saved yet. Without a recipient, it is for someone who merely watches. */
   open(occurrence: Occurrence, recipient?: Recipient): Delivery {
+    const { notice, about } = occurrence;
     return {
       id: uuidv7(),
       created: this.now.toISOString(),
@@ -34,14 +35,14 @@ export class Book {
       attempts: [],
       ...occurrence,
       // No other recipient's filter may match the reports on it.
-      about: { ...occurrence.about, recipient: recipient?.names ?? [] },
+      about: isDeliveryEvent(notice.type) ? about : { ...about, recipient: recipient?.names ?? [] },
       recipient,
     };
   }
 
   /** Queues a delivery for a subscription. */
   async assign(delivery: Delivery, { id, fhir }: Subscription): Promise<void> {
-    const queued = { ...requeued(delivery), subscription: id };
+    const queued = { ...requeued(delivery), subscription: id, criteria: fhir && criteriaKey(fhir) };
     if (!fhir?.criteria.topic)
       await this.enter({ ...queued, slot: await this.join(id, delivery.key) });
     else if (delivery.series?.number)
@@ -101,17 +102,28 @@ export class Book {
     this.lanes.set(lane.id, lane);
   }
 
+  /** Moves a lane on to its next delivery. */
+  async advance(lane: Lane): Promise<void> {
+    const next = await leaveLane(this.transaction, lane, this.now.getTime());
+    if (next) this.schedule(next);
+  }
+
   private async join(queue: string, key: string): Promise<string> {
-    const { lane, slot } = await joinLane(this.transaction, queue, key, this.now.getTime());
+    const { slot, opened } = await joinLane(this.transaction, queue, key, this.now.getTime());
     // Whoever is working through an older lane will come to this delivery.
-    if (lane.tail === 1) this.lanes.set(lane.id, lane);
+    if (opened) this.lanes.set(opened.id, opened);
     return slot;
   }
 }
 
 /** A delivery with no way, and no place in a lane. */
 export function unqueued(delivery: Delivery): Delivery {
-  const cleared = { subscription: undefined, address: undefined, slot: undefined };
+  const cleared = {
+    subscription: undefined,
+    criteria: undefined,
+    address: undefined,
+    slot: undefined,
+  };
   return { ...delivery, ...cleared, nextAttempt: undefined, reason: undefined };
 }
 

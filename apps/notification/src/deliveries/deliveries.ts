@@ -2,19 +2,21 @@ import { Injectable } from '@nestjs/common';
 import { isDeliveryEvent, toCloudEvent, TOPICS } from '#documents';
 import { message, Outbox, type Message } from '#messaging';
 import { Clock, Settings } from '#platform';
-import { Store, transact } from '#storage';
+import { Batcher, Store, transact } from '#storage';
 import { Mailboxes } from '../channels/mailboxes.js';
 import { stageForLog } from '../stream/log.js';
 import { Roster } from '../subscriptions/roster.js';
 import { Book } from './book.js';
 import type { Occurrence } from './delivery.js';
 
+type Work<Result> = (book: Book) => Promise<Result>;
 type Follower = (book: Book) => void | Promise<void>;
 
 /** The one way to change deliveries. Their events commit with them, and what follows is set going. */
 @Injectable()
 export class Deliveries {
   private readonly followers: Follower[] = [];
+  private readonly batchers = new Map<string, Batcher<Work<unknown>, unknown>>();
 
   constructor(
     private readonly store: Store,
@@ -28,7 +30,7 @@ export class Deliveries {
     this.followers.push(follower);
   }
 
-  async change<Result>(work: (book: Book) => Promise<Result>): Promise<Result> {
+  async change<Result>(work: Work<Result>): Promise<Result> {
     const { result, book, keys } = await transact(this.store, async (transaction) => {
       const book = new Book(transaction, this.clock.now(), new Roster(this.store), this.mailboxes);
       const result = await work(book);
@@ -41,8 +43,31 @@ export class Deliveries {
     return result;
   }
 
+  /**
+   * For work that refuses nothing. All that is queued under one key commits together: a set's
+   * recipients answer at once, and would otherwise race to put their reports in its sender's lane.
+   */
+  changeTogether<Result>(key: string, work: Work<Result>): Promise<Result> {
+    let batcher = this.batchers.get(key);
+    const isNew = !batcher;
+    batcher ??= new Batcher((works) => this.change((book) => inTurn(book, works)));
+    this.batchers.set(key, batcher);
+    const result = batcher.add(work) as Promise<Result>;
+    if (isNew) void batcher.idle().then(() => this.batchers.delete(key));
+    return result;
+  }
+
   private messageOf({ notice, key, correlationId }: Occurrence): Message {
     const topic = isDeliveryEvent(notice.type) ? TOPICS.deliveryEvents : TOPICS.documentEvents;
     return message(topic, key, toCloudEvent(notice, this.settings.baseUrl), correlationId);
   }
+}
+
+async function inTurn(
+  book: Book,
+  works: Work<unknown>[],
+): Promise<PromiseSettledResult<unknown>[]> {
+  const results: PromiseSettledResult<unknown>[] = [];
+  for (const work of works) results.push({ status: 'fulfilled', value: await work(book) });
+  return results;
 }

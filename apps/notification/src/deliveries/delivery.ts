@@ -24,16 +24,20 @@ export interface Delivery extends Occurrence {
   created: string;
   state: DeliveryState;
   attempts: Attempt[];
-  /** How many of the attempts came before it was last queued. The schedule counts the rest. */
+  /** How many of the attempts the schedule leaves out: those before it was last queued, or made early. */
   earlier?: number;
   /** Why it is waiting, or has failed other than by its attempts. */
   reason?: string;
   acknowledged?: string;
   /** Absent when the subscriber merely watches. */
   recipient?: Recipient;
+  /** The time of the latest news of its recipient, if there has been any since its event. */
+  informed?: string;
   /** Its way is a subscription, or else the recipient's own address. While it waits it has none. */
   subscription?: string;
   address?: string;
+  /** The `criteriaKey` that its FHIR subscription had when it was queued. */
+  criteria?: string;
   /** Its place in a lane, while it has yet to be sent. */
   slot?: string;
   nextAttempt?: string;

@@ -1,19 +1,17 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { isDeepStrictEqual } from 'node:util';
-import { alsoReachedAs, isMeant, TOPICS, where, type PartyEvent } from '#documents';
+import { TOPICS, where, type PartyEvent, type RegistryEvent } from '#documents';
 import { Consumers } from '#messaging';
-import { digestId, scan, Store, transact, type Collection } from '#storage';
+import { scan, Store, transact, Transaction } from '#storage';
 import type { Book } from './book.js';
 import { Deliveries } from './deliveries.js';
 import { DELIVERIES, type Delivery } from './delivery.js';
+import { newsFor, remember, withNews } from './news.js';
 import { reroute } from './routing.js';
-
-/** For each name, the latest news of the party of each type that it stands for. */
-export const NAMES: Collection<PartyEvent[]> = { name: 'names' };
 
 /**
  * Passes on to waiting deliveries what the registry has since learnt of their recipients: that they
- * are registered, merged, or have another identifier or address.
+ * are registered, merged, or have another identifier or address. A set's events and the news of its
+ * recipient come by different topics, and so in either order.
  */
 @Injectable()
 export class Introductions implements OnApplicationBootstrap {
@@ -27,64 +25,50 @@ export class Introductions implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): Promise<void> {
     return this.consumers.consume(TOPICS.partyEvents, async ({ payload }) => {
-      await this.remember(payload);
+      await transact(this.store, (transaction) => remember(transaction, payload));
       await this.introduce(payload);
     });
   }
 
-  private remember(news: PartyEvent): Promise<void> {
-    return transact(this.store, async (transaction) => {
-      const note = async (name: string): Promise<void> => {
-        const known = (await transaction.get(NAMES, digestId(name))) ?? [];
-        const rival = known.find(({ party }) => party.type === news.party.type);
-        if (rival && rival.time > news.time) return;
-        transaction.put(NAMES, digestId(name), [...known.filter((item) => item !== rival), news]);
-      };
-      await Promise.all(news.party.names.map(note));
+  /** A correction may know a way to a recipient before the news does. What it corrects goes first. */
+  async beforeCorrection(book: Book, { manifest, time, recipients }: RegistryEvent): Promise<void> {
+    const filter = where.all(where.term('manifest', [manifest]), where.term('state', ['waiting']));
+    const ids: string[] = [];
+    for await (const rows of scan(this.store, DELIVERIES, { filter, limit: 500 }))
+      ids.push(...rows.map(({ id }) => id));
+    const uncommitted = book.leftWaiting.filter(({ notice }) => notice.manifest === manifest);
+    const parties = new Map(recipients.map((party) => [party.name, party]));
+
+    await passOn(book, [...new Set([...ids, ...uncommitted.map(({ id }) => id)])], (delivery) => {
+      const party = parties.get(delivery.recipient?.name ?? '');
+      return party && { time, party };
     });
   }
 
   private async introduce(news: PartyEvent): Promise<void> {
     const filter = where.term('waiting-for', news.party.names);
     for await (const rows of scan(this.store, DELIVERIES, { filter, limit: 100 })) {
-      await this.deliveries.change(async (book) => {
-        const current = await Promise.all(
-          rows.map(({ id }) => book.transaction.get(DELIVERIES, id)),
-        );
-        for (const delivery of current) {
-          const informed = delivery?.state === 'waiting' && withNews(delivery, news);
-          if (informed) await reroute(book, informed);
-        }
-      });
+      const ids = rows.map(({ id }) => id);
+      await this.deliveries.change((book) => passOn(book, ids, () => news));
     }
   }
 
-  /** A set's event and the news of its recipient come by different topics, and so in either order. */
-  private async lookAgain(waiting: Book['leftWaiting']): Promise<void> {
-    const missed = waiting.map(async (delivery) => {
-      const names = delivery.recipient?.names ?? [];
-      const rows = await Promise.all(names.map((name) => this.store.get(NAMES, digestId(name))));
-      return rows.flatMap((row) => row?.value ?? []).filter((news) => withNews(delivery, news));
-    });
-    const distinct = new Map(
-      (await Promise.all(missed)).flat().map((news) => [JSON.stringify(news), news]),
-    );
+  private async lookAgain(waiting: readonly Delivery[]): Promise<void> {
+    const reading = new Transaction(this.store);
+    const missed = await Promise.all(waiting.map((delivery) => newsFor(reading, delivery)));
+    const distinct = new Map(missed.flat().map((news) => [JSON.stringify(news), news]));
     for (const news of distinct.values()) await this.introduce(news);
   }
 }
 
-/** The delivery as the news leaves it, if that is any different. An event knows all that came before it. */
-function withNews<Waiting extends Pick<Delivery, 'notice' | 'about' | 'recipient'>>(
-  delivery: Waiting,
-  { time, party }: PartyEvent,
-): Waiting | undefined {
-  const { notice, about, recipient: before } = delivery;
-  if (!before || time < notice.time || !isMeant(before, party)) return undefined;
-  const recipient = alsoReachedAs(before, party);
-  if (isDeepStrictEqual(recipient, before)) return undefined;
-  // A patient who is sent their own documents has gained those names as a patient too.
-  const patient = about.patient.includes(before.name)
-    ? [...new Set([...about.patient, ...party.names])]
-    : about.patient;
-  return { ...delivery, recipient, about: { ...about, patient, recipient: recipient.names } };
+async function passOn(
+  book: Book,
+  ids: readonly string[],
+  newsOf: (delivery: Delivery) => PartyEvent | undefined,
+): Promise<void> {
+  for (const delivery of await Promise.all(ids.map((id) => book.transaction.get(DELIVERIES, id)))) {
+    const news = delivery?.state === 'waiting' && newsOf(delivery);
+    const informed = news && withNews(delivery, news);
+    if (informed) await reroute(book, informed);
+  }
 }

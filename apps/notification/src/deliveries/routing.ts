@@ -1,15 +1,17 @@
 // Who is told of an event, and by which way.
-import { isUpdate, type Recipient } from '#documents';
+import { covers, isUpdate, type Recipient } from '#documents';
 import { emailsIn } from '../channels/mailboxes.js';
 import { holdFor } from '../subscriptions/filters.js';
 import {
   carriers,
+  criteriaKey,
   isLive,
   type FhirSubscription,
   type Subscription,
 } from '../subscriptions/subscription.js';
 import { unqueued, type Book } from './book.js';
 import { isOwed, type Delivery, type Occurrence } from './delivery.js';
+import { withAllNews } from './news.js';
 
 export interface Audience {
   recipients: readonly Recipient[];
@@ -29,9 +31,11 @@ export async function raise(
   const told = new Set<Recipient | undefined>();
   for (const subscription of matched) {
     const named = subscription.fhir.criteria.recipients;
-    const recipient = recipients.find(({ names }) => names.some((name) => named.includes(name)));
-    await book.assign(book.open(occurrence, recipient), subscription);
-    told.add(recipient);
+    const meant = recipients.filter(({ names }) => names.some((name) => named.includes(name)));
+    for (const recipient of meant.length > 0 ? meant : [undefined]) {
+      await book.assign(book.open(occurrence, recipient), subscription);
+      told.add(recipient);
+    }
   }
   if (isUpdate(notice.type)) return;
 
@@ -55,7 +59,8 @@ export async function raise(
 }
 
 /** Finds a new way for a delivery that its recipient is owed. */
-export async function reroute(book: Book, delivery: Delivery): Promise<void> {
+export async function reroute(book: Book, owed: Delivery): Promise<void> {
+  const delivery = await withAllNews(book.transaction, owed);
   const { about, notice } = delivery;
   const [subscription] = carriers(await book.roster.concernedBy(about), about, notice.type, true);
   await (subscription ? book.assign(delivery, subscription) : fallBack(book, delivery));
@@ -85,13 +90,14 @@ async function fallBack(book: Book, delivery: Delivery): Promise<void> {
 /** Whether a subscription is still the way for a delivery that was queued for it. */
 export function stillCarries(
   subscription: Subscription | undefined,
-  { about, recipient }: Delivery,
+  { notice, about, recipient, criteria }: Delivery,
 ): subscription is Subscription {
   if (!subscription || !isLive(subscription)) return false;
-  if (subscription.fhir) return true;
-  const { filters } = subscription;
-  if (!recipient) return holdFor({ ...filters, recipient: undefined }, about);
-  return filters.recipient !== undefined && holdFor(filters, about);
+  const { fhir, filters, events } = subscription;
+  if (fhir) return criteria === criteriaKey(fhir);
+  return recipient
+    ? carriers([subscription], about, notice.type, true).length > 0
+    : holdFor(filters, about) && covers(events, notice.type);
 }
 
 /** Takes a delivery from a subscription that no longer carries it. It never just vanishes. */

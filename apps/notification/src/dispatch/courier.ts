@@ -10,7 +10,7 @@ import { DELIVERIES, type Delivery } from '../deliveries/delivery.js';
 import { release, stillCarries } from '../deliveries/routing.js';
 import { noteResult } from '../fhir/errors.js';
 import { isFhir, SUBSCRIPTIONS, type Subscription } from '../subscriptions/subscription.js';
-import { dueLane, LANES, lease, PARKED, resting, slotOf, type Lane } from './lanes.js';
+import { dueLane, LANES, lease, PARKED, resting, slotOf } from './lanes.js';
 import { Messenger } from './messenger.js';
 
 interface Turn {
@@ -50,7 +50,7 @@ export class Courier {
     const durationMs = Math.round(performance.now() - started);
     const attempt = { time, succeeded: error === undefined, status, error, durationMs };
 
-    const state = await this.deliveries.change((book) =>
+    const state = await this.deliveries.changeTogether(delivery.key, (book) =>
       this.record(book, laneId, delivery, attempt, result),
     );
     if (isFhir(subscription)) await noteResult(this.store, subscription, error, state === 'failed');
@@ -83,7 +83,7 @@ export class Courier {
       head.value.state === 'pending' || head.value.series?.subscription === lane.subscription;
     if (!isCarried || !isNeeded) {
       const delivery = (await transaction.get(DELIVERIES, head.id)) ?? head.value;
-      advance(book, lane);
+      await book.advance(lane);
       if (delivery.state === 'pending') await release(book, delivery);
       else book.save({ ...delivery, slot: undefined, nextAttempt: undefined });
     } else if (subscription && subscription.status !== 'active') {
@@ -106,7 +106,10 @@ export class Courier {
       book.transaction.get(DELIVERIES, sent.id),
       book.transaction.get(LANES, laneId),
     ]);
-    const delivery = { ...before, attempts: [...before.attempts, attempt] };
+    // An attempt that a change to the subscription brought forward uses up none of the schedule.
+    const isEarly = attempt.time < (before.nextAttempt ?? '');
+    const earlier = (before.earlier ?? 0) + (isEarly ? 1 : 0);
+    const delivery = { ...before, attempts: [...before.attempts, attempt], earlier };
     // Our lease ran out, and someone else has moved the lane on.
     if (!lane || delivery.slot !== slotOf(lane, lane.head)) {
       book.save(delivery);
@@ -114,7 +117,7 @@ export class Courier {
     }
 
     const schedule = isFinal ? [] : this.settings.retrySchedule;
-    const next = afterAttempt(delivery.attempts.slice(delivery.earlier), schedule, {
+    const next = afterAttempt(delivery.attempts.slice(earlier), schedule, {
       jitter: Math.random(),
       retryAfterMs,
     });
@@ -123,18 +126,11 @@ export class Courier {
       book.schedule(resting(lane, due));
       book.save({ ...delivery, nextAttempt: new Date(due).toISOString() });
     } else {
-      advance(book, lane);
+      await book.advance(lane);
       const done = { ...delivery, slot: undefined, nextAttempt: undefined };
       if (done.state === 'acknowledged') book.save(done);
       else await book.enter({ ...done, state: next.state });
     }
     return next.state;
   }
-}
-
-/** Takes the head off a lane, and removes the lane if that empties it. */
-function advance(book: Book, lane: Lane): void {
-  const head = lane.head + 1;
-  if (head < lane.tail) book.schedule(resting({ ...lane, head }, book.now.getTime()));
-  else book.transaction.delete(LANES, lane.id);
 }

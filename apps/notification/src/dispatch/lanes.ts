@@ -8,9 +8,10 @@ export interface Lane {
   id: string;
   /** The id of its subscription, or the `mailQueue` of a recipient who has none. */
   subscription: string;
-  /** The position of the first delivery, and the one that the next to join will take. */
+  /** The position of the first delivery. */
   head: number;
-  tail: number;
+  /** The position that the next to join will take. Once a second has joined, it is in `TAILS`. */
+  tail?: number;
   /** When the head may next be attempted, in epoch milliseconds. During an attempt, its lease's end. */
   due: number;
   /** Set during an attempt. It is `hurried` if, whatever comes of that, no wait should follow. */
@@ -27,6 +28,12 @@ export const LANES: Collection<Lane> = {
     order: { due: new Date(due).toISOString() },
   }),
 };
+
+/**
+ * The back of a long lane is a row of its own. In one row, a large commit that joins the lane would
+ * lose its race to each delivery that left the front meanwhile.
+ */
+export const TAILS: Collection<{ tail: number }> = { name: 'tails' };
 
 /** When a lane is due that waits for its subscription to change. */
 export const PARKED = Date.parse('9999-01-01');
@@ -76,22 +83,38 @@ export function hurried(lane: Lane, now: Date): Lane {
   return isHeld ? { ...lane, lease: 'hurried' } : resting(lane, now.getTime());
 }
 
-/** Takes the place at the back of a lane. Returns the lane as it then stands, and that place. */
+/** Takes the place at the back of a lane. Returns that place, and the lane if this has opened it. */
 export async function joinLane(
   transaction: Transaction,
   subscription: string,
   key: string,
   now: number,
-): Promise<{ lane: Lane; slot: string }> {
+): Promise<{ slot: string; opened?: Lane }> {
   const id = digestId(subscription, key);
-  const before = (await transaction.get(LANES, id)) ?? {
-    id,
-    subscription,
-    head: 0,
-    tail: 0,
-    due: now,
-  };
-  const lane = { ...before, tail: before.tail + 1 };
-  transaction.put(LANES, id, lane);
-  return { lane, slot: slotOf(lane, before.tail) };
+  const lane = await transaction.get(LANES, id);
+  if (!lane) {
+    const opened = { id, subscription, head: 0, tail: 1, due: now };
+    transaction.put(LANES, id, opened);
+    return { slot: slotOf(opened, 0), opened };
+  }
+  const back = lane.tail === undefined ? await transaction.get(TAILS, id) : undefined;
+  // With neither tail, the lane has just been removed, and this write loses the race.
+  if (!back) transaction.put(LANES, id, { ...lane, tail: undefined });
+  const position = back?.tail ?? lane.tail ?? 0;
+  transaction.put(TAILS, id, { tail: position + 1 });
+  return { slot: slotOf(lane, position) };
+}
+
+/** Takes the head off a lane. Returns the lane to schedule, or removes it if that has emptied it. */
+export async function leaveLane(
+  transaction: Transaction,
+  lane: Lane,
+  now: number,
+): Promise<Lane | undefined> {
+  const back = lane.tail === undefined ? await transaction.get(TAILS, lane.id) : undefined;
+  const head = lane.head + 1;
+  if (head < (back?.tail ?? lane.tail ?? 0)) return resting({ ...lane, head }, now);
+  transaction.delete(LANES, lane.id);
+  if (back) transaction.delete(TAILS, lane.id);
+  return undefined;
 }

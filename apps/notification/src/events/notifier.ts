@@ -9,6 +9,7 @@ import type { Book } from '../deliveries/book.js';
 import { CatchUp } from '../deliveries/catch-up.js';
 import { Deliveries } from '../deliveries/deliveries.js';
 import type { Occurrence } from '../deliveries/delivery.js';
+import { Introductions } from '../deliveries/introductions.js';
 import { raise } from '../deliveries/routing.js';
 import { matching } from '../fhir/matching.js';
 import { anchorsOf } from '../subscriptions/filters.js';
@@ -23,6 +24,8 @@ interface Arrival {
   event: RegistryEvent;
   occurrence: Occurrence;
   change: Change;
+  /** Whether it is the first of the corrections that one commit made to its set. */
+  opensCorrection: boolean;
 }
 
 /** Turns each of the registry's events into deliveries. It sends nothing, so no receiver holds it up. */
@@ -34,6 +37,7 @@ export class Notifier implements OnApplicationBootstrap {
     private readonly consumers: Consumers,
     private readonly deliveries: Deliveries,
     private readonly catchUp: CatchUp,
+    private readonly introductions: Introductions,
     private readonly settings: Settings,
     private readonly log: Logger,
     metrics: Metrics,
@@ -51,7 +55,7 @@ export class Notifier implements OnApplicationBootstrap {
 
   private async handle(run: Envelope<RegistryEvent>[]): Promise<void> {
     const started = performance.now();
-    const arrivals = run.map(arrivalOf);
+    const arrivals = arrivalsOf(run);
     const anchors = arrivals.flatMap(({ occurrence, change }) => [
       ...anchorsOf(occurrence.about),
       ...change.anchors,
@@ -69,7 +73,8 @@ export class Notifier implements OnApplicationBootstrap {
       this.log.info({ correlationId, event: payload.id, type: payload.type }, 'Event handled');
   }
 
-  private async route(book: Book, { event, occurrence, change }: Arrival): Promise<void> {
+  private async route(book: Book, arrival: Arrival): Promise<void> {
+    const { event, occurrence, change, opensCorrection } = arrival;
     const { id, time, recipients, owed } = event;
     if (await book.transaction.get(EVENTS, id)) {
       // A repeat may mean a crash just after the commit, before the second look at what was left waiting.
@@ -84,15 +89,33 @@ export class Notifier implements OnApplicationBootstrap {
       if (subscription.catchingUp) await this.catchUp.run(subscription);
       subscription.catchingUp = false;
     }
+    if (opensCorrection) await this.introductions.beforeCorrection(book, event);
     const matched = await matching(book, event, change, this.settings.fhirBase);
     await raise(book, occurrence, { recipients, owed, matched });
   }
 }
 
-function arrivalOf({ payload: event, key, correlationId }: Envelope<RegistryEvent>): Arrival {
-  const { id, type, time, manifest, source, patient, recipients, record } = event;
+function arrivalsOf(run: Envelope<RegistryEvent>[]): Arrival[] {
+  const corrections = new Set<string>();
+  return run.map((envelope) => {
+    const event = envelope.payload;
+    const commit = `${event.manifest} ${event.time}`;
+    const opensCorrection =
+      event.owed && !event.type.endsWith('.registered') && !corrections.has(commit);
+    if (opensCorrection) corrections.add(commit);
+    return {
+      event,
+      occurrence: occurrenceOf(envelope),
+      change: new Change(event),
+      opensCorrection,
+    };
+  });
+}
+
+function occurrenceOf({ payload, key, correlationId }: Envelope<RegistryEvent>): Occurrence {
+  const { id, type, time, manifest, source, patient, recipients, record } = payload;
   const document = isDocument(record) ? record.id : undefined;
-  const occurrence = {
+  return {
     key,
     correlationId,
     notice: { id, type, time, manifest, patient: patient?.name, document },
@@ -103,5 +126,4 @@ function arrivalOf({ payload: event, key, correlationId }: Envelope<RegistryEven
       source: source ? [source] : [],
     },
   };
-  return { event, occurrence, change: new Change(event) };
 }

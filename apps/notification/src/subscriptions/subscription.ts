@@ -6,7 +6,7 @@ import {
   type SubscriptionStatus,
   type Terms,
 } from '#fhir';
-import type { Collection } from '#storage';
+import { digestId, type Collection } from '#storage';
 import type { Channel } from '../channels/channel.js';
 import { anchorsOf, FILTERS, holdFor, type About, type Filters } from './filters.js';
 
@@ -106,6 +106,11 @@ export function carriers(
   const asking = naming.filter(({ events }) => covers(events, type));
   if (asking.length > 0 || !owed) return asking;
   return naming.filter(({ events }) => covers(events, 'document-set.registered'));
+}
+
+/** Changes when the criteria do. An event that met the old ones cannot be judged again. */
+export function criteriaKey({ criteria: { type, query } }: FhirSide): string {
+  return digestId(type, ...query.flat());
 }
 
 export function fhirStatusOf({ status, fhir }: FhirSubscription): SubscriptionStatus {

@@ -1,7 +1,7 @@
 import { v7 as uuidv7 } from 'uuid';
 import {
   alsoKnownAs,
-  alsoReachedAs,
+  asRegistered,
   eventOnEntering,
   isManifest,
   localTarget,
@@ -92,13 +92,12 @@ async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promi
   };
 }
 
-/** A recipient may since have been registered or merged, or have gained identifiers or addresses. */
+/** A recipient may since have been registered or merged, or have other identifiers or addresses. */
 async function asKnownNow(directory: Directory, recipient: Recipient): Promise<Recipient> {
   const { name, names, type } = recipient;
   if (names.length === 0) return recipient;
-  const known = await directory.recipient(localTarget(name) ? [name] : names, type);
-  return alsoReachedAs(
-    { ...recipient, telecom: known.telecom },
-    { ...known, telecom: recipient.telecom },
+  return asRegistered(
+    recipient,
+    await directory.recipient(localTarget(name) ? [name] : names, type),
   );
 }

@@ -6,11 +6,12 @@ import {
   quote,
   Refusal,
   refuseIfAny,
+  relativeTo,
   type Problem,
 } from '#documents';
 import { CONTROLS } from '../search/controls.js';
 import { parameterOf, recordTargets } from '../search/parameters.js';
-import { escapeValue } from '../search/values.js';
+import { escapeValue, split } from '../search/values.js';
 import { decodeQuery } from '../text.js';
 import { anchorsFor, CHAINS, filterOf, partyNamesFor, type Criteria } from './matching.js';
 import { backported, backportUrl, type SubscriptionResource } from './resource.js';
@@ -117,7 +118,10 @@ function unmatchable(type: Criteria['type'], name: string): string | undefined {
 function withoutBase(type: Criteria['type'], name: string, value: string, base: string): string {
   const isLink =
     !name.includes('.') && parameterOf(type, name.replace(/:[A-Z]\w+$/, ''))?.type === 'reference';
-  return isLink ? `,${value}`.replaceAll(`,${escapeValue(base)}/`, ',').slice(1) : value;
+  if (!isLink) return value;
+  return split(value, ',')
+    .map((text) => relativeTo(escapeValue(base), text))
+    .join(',');
 }
 
 function problem(message: string): Problem {
