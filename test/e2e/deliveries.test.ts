@@ -222,6 +222,28 @@ onBothSetups('Deliveries', (api) => {
       .toEqual(['document-set.registered', 'document-set.entered-in-error']);
   });
 
+  it.each(['before', 'after'])(
+    'sends nothing to whoever takes over a recipient’s identifier %s a withdrawal',
+    async (when) => {
+      const identifier = staffId();
+      const party = { resourceType: 'Practitioner', identifier: [identifier] };
+      await api.put(recipient, { ...party, id: idOf(recipient) }).expect(201);
+      const [reference] = await send();
+      await api.patch(recipient, [{ op: 'remove', path: '/identifier' }]).expect(200);
+      const withdraw = () => api.setStatus(reference, 'entered-in-error').expect(200);
+      if (when === 'after') await withdraw();
+      await api.accepted(entry(party));
+      if (when === 'before') await withdraw();
+
+      const name = `${identifier.system}|${identifier.value}`;
+      await expect.poll(states).toEqual(['waiting', 'waiting']);
+      await expect.poll(() => states({ recipient: name })).toEqual([]);
+      const successor = await api.subscribe({ recipient: name });
+      const [own] = await send({ recipient: [{ identifier }] });
+      await expect.poll(() => successor.received.map(({ event }) => event.subject)).toEqual([own]);
+    },
+  );
+
   it('tells a set’s many recipients once each, and its sender of every one', async () => {
     const to = Array.from({ length: 150 }, someRecipient);
     const receiver = await receiverFor();

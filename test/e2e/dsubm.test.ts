@@ -109,6 +109,28 @@ onBothSetups('DSUBm', (api) => {
       ]);
     });
 
+    it('sends what happened before its end, with no heartbeat running ahead of that', async () => {
+      const end = new Date(Date.now() + 5000).toISOString();
+      const extension = [backport('heartbeat-period', { valueUnsignedInt: 1 })];
+      const slowly = (response) => setTimeout(() => response.end(), 1200);
+      const hook = await subscribed(api, byTopic(DOCUMENTS, own, { extension }, { end }), slowly);
+      await api.accepted(...set(subject, { documents: Array(5).fill({}) }));
+      await expect.poll(() => hook.told().at(-1)?.status).toBe('off');
+      expect(numbers(hook.events())).toEqual([1, 2, 3, 4, 5]);
+      const counts = hook
+        .told()
+        .slice(1)
+        .map(({ count }) => count);
+      expect(counts).toEqual(counts.toSorted());
+    });
+
+    it('is off at its end, though it never had a handshake', async () => {
+      const end = new Date(Date.now() + 2000).toISOString();
+      const hook = await subscribed(api, byTopic(DOCUMENTS, own, {}, { end }), answering(500));
+      await expect.poll(hook.status).toBe('off');
+      expect(hook.told()).toMatchObject([{ type: 'handshake' }]);
+    });
+
     it('does not create by update', async () => {
       const resource = byTopic(DOCUMENTS, own, { endpoint: 'http://127.0.0.1:1/' }, { id: 'new' });
       await api.put('Subscription/new', resource).expect(404);
@@ -225,6 +247,26 @@ onBothSetups('DSUBm', (api) => {
       await expect.poll(hook.events).toEqual([{ number: 1, focus }]);
       expect(hook.told()[1].entries[0].resource).toEqual(await api.read(focus));
       await expect.poll(() => api.states({ recipient })).toEqual(['delivered']);
+    });
+
+    it('gives an event a number and a webhook-id for each recipient that it is for', async () => {
+      const to = [someRecipient(), someRecipient()];
+      const hook = await active(
+        byTopic('SubmissionSet-MultiPatient', `List?intendedRecipient=${to.join()}`),
+      );
+      await api.accepted(...set(subject, { to }));
+      await expect.poll(() => numbers(hook.events())).toEqual([1, 2]);
+      expect(new Set(hook.received.map(({ headers }) => headers['webhook-id'])).size).toBe(3);
+    });
+
+    it('has the resource of an earlier event for a subscriber who comes to ask for it', async () => {
+      const hook = await active(byTopic(DOCUMENTS, own));
+      const focus = await store();
+      await expect.poll(hook.events).toHaveLength(1);
+      await hook.update({ status: 'off' });
+      await hook.update(byTopic(DOCUMENTS, own, { content: 'full-resource', endpoint: hook.url }));
+      const { entries } = notification(await api.read(`${hook.path}/$events`));
+      expect(entries[0].resource).toEqual(await api.read(focus));
     });
 
     it('numbers many patients’ events without a gap, and sends them in that order', async () => {

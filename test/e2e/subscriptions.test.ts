@@ -150,6 +150,27 @@ onBothSetups('Managing subscriptions', (api) => {
     expect(stranger.connections()).toBe(0);
   });
 
+  it('lets go, though it is paused, of what it no longer covers', async () => {
+    const paused = await api.subscribe({ recipient, status: 'paused' });
+    await send();
+    await expect.poll(states).toEqual(['pending']);
+    await patch(paused, { recipient: someRecipient() }).expect(200);
+    await expect.poll(states).toEqual(['waiting']);
+  });
+
+  it('is not sent a queued event of a type that it has dropped', async () => {
+    const receiver = await api.subscribe({
+      recipient,
+      status: 'paused',
+      events: ['document-set.*', 'document.*'],
+    });
+    await send();
+    await expect.poll(states).toEqual(['pending', 'pending']);
+    await patch(receiver, { status: 'active', events: ['document-set.*'] }).expect(200);
+    await expect.poll(states).toEqual(['delivered', 'failed']);
+    expect(receiver.types()).toEqual(['document-set.registered']);
+  });
+
   it('uses up none of the schedule on the attempts that changes bring forward', async () => {
     const subscription = await api.subscribe({ recipient, respond: busy });
     await send();

@@ -2,19 +2,21 @@ import type { ContactPoint, Reference } from './models/datatypes.js';
 import type { DocumentManifest } from './models/document-manifest.js';
 import { carrierUrl, mhdExtensions } from './models/mhd.js';
 import {
-  alsoKnownAs,
   containedTarget,
+  isIdentifierName,
   isSameParty,
   localTarget,
   namesOf,
   type Identity,
 } from './references.js';
 
+type Ways = Pick<Recipient, 'names' | 'telecom'>;
+
 /** Someone a set is addressed to, with all that is needed to find and reach them. */
 export interface Recipient extends Identity {
   telecom: ContactPoint[];
-  /** Those of its contact points that the manifest gave. The rest are a registered party's. */
-  submitted?: ContactPoint[];
+  /** What the manifest itself gave. The rest is a registered party's. Store format 2 lacks it. */
+  submitted?: Ways;
   /** The type of party, where the manifest says. An identifier then stands for no other type. */
   type?: string;
 }
@@ -41,8 +43,8 @@ export async function recipientsOf(
       const contained = containedTarget(reference, manifest);
       const type = contained?.resourceType ?? reference.type?.split('/').at(-1);
       const known = names.length > 0 ? await lookUp(names, type) : unnamed(reference, index);
-      const submitted = contained?.telecom ?? [];
-      return { ...known, type, submitted, telecom: [...submitted, ...known.telecom] };
+      const submitted = { names, telecom: contained?.telecom ?? [] };
+      return { ...known, type, submitted, telecom: [...submitted.telecom, ...known.telecom] };
     }),
   );
 
@@ -51,31 +53,46 @@ export async function recipientsOf(
   for (const recipient of named) {
     const namesakes = new Set(recipient.names.map((name) => byName.get(name)));
     const same = [...namesakes].find((other) => isSameParty(other, recipient));
-    if (same)
-      Object.assign(same, alsoReachedAs(same, recipient), {
-        submitted: distinct(same.submitted, recipient.submitted),
-      });
-    else recipients.push(recipient);
+    if (same) {
+      const submitted = joined(submittedOf(same), submittedOf(recipient));
+      Object.assign(same, joined(same, recipient), { submitted });
+    } else recipients.push(recipient);
     for (const name of recipient.names) byName.set(name, same ?? recipient);
   }
   return recipients;
 }
 
 /** One recipient, with the names and contact points of another mention of them. */
-export function alsoReachedAs(recipient: Recipient, { names, telecom }: Recipient): Recipient {
-  return { ...alsoKnownAs(recipient, names), telecom: distinct(recipient.telecom, telecom) };
+export function alsoReachedAs(recipient: Recipient, other: Recipient): Recipient {
+  return { ...recipient, ...joined(recipient, other) };
 }
 
-/** A recipient whose party is now as given. They keep every name, but no address that it has lost. */
-export function asRegistered(recipient: Recipient, { names, telecom }: Recipient): Recipient {
-  // Store format 2 did not say which were submitted.
-  const { submitted = localTarget(recipient.name) ? [] : recipient.telecom } = recipient;
-  return { ...alsoKnownAs(recipient, names), submitted, telecom: distinct(submitted, telecom) };
+/** A recipient whose party is now as given, without the identifiers and addresses that it has lost. */
+export function asRegistered(recipient: Recipient, party: Recipient): Recipient {
+  const submitted = submittedOf(recipient);
+  const lost = recipient.names.filter((name) => !party.names.includes(name));
+  const kept = { names: noLongerKnownAs(recipient, lost).names, telecom: submitted.telecom };
+  return { ...recipient, submitted, ...joined(kept, party) };
 }
 
-function distinct(first: ContactPoint[] = [], second: ContactPoint[] = []): ContactPoint[] {
-  const points = [...first, ...second];
-  return [...new Map(points.map((point) => [JSON.stringify(point), point])).values()];
+/** A recipient without these identifiers, except any by which the manifest itself names them. */
+export function noLongerKnownAs(recipient: Recipient, names: readonly string[]): Recipient {
+  const given = submittedOf(recipient).names;
+  const stays = (name: string): boolean =>
+    !isIdentifierName(name) || !names.includes(name) || given.includes(name);
+  return { ...recipient, names: recipient.names.filter(stays) };
+}
+
+function submittedOf({ submitted, name, names, telecom }: Recipient): Ways {
+  return submitted ?? { names, telecom: localTarget(name) ? [] : telecom };
+}
+
+function joined(first: Ways, second: Ways): Ways {
+  const points = [...first.telecom, ...second.telecom];
+  return {
+    names: [...new Set([...first.names, ...second.names])],
+    telecom: [...new Map(points.map((point) => [JSON.stringify(point), point])).values()],
+  };
 }
 
 /** Whether a registered party is who a recipient meant. A local reference settles the matter. */

@@ -55,7 +55,11 @@ export class Introductions implements OnApplicationBootstrap {
 
   private async lookAgain(waiting: readonly Delivery[]): Promise<void> {
     const reading = new Transaction(this.store);
-    const missed = await Promise.all(waiting.map((delivery) => newsFor(reading, delivery)));
+    const missed = await Promise.all(
+      waiting.map(async (delivery) =>
+        (await newsFor(reading, delivery)).filter((news) => withNews(delivery, news)),
+      ),
+    );
     const distinct = new Map(missed.flat().map((news) => [JSON.stringify(news), news]));
     for (const news of distinct.values()) await this.introduce(news);
   }

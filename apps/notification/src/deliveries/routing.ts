@@ -90,13 +90,14 @@ async function fallBack(book: Book, delivery: Delivery): Promise<void> {
 /** Whether a subscription is still the way for a delivery that was queued for it. */
 export function stillCarries(
   subscription: Subscription | undefined,
-  { notice, about, recipient, criteria }: Delivery,
+  delivery: Delivery,
 ): subscription is Subscription {
+  const { notice, about, recipient, criteria } = delivery;
   if (!subscription || !isLive(subscription)) return false;
   const { fhir, filters, events } = subscription;
   if (fhir) return criteria === criteriaKey(fhir);
   return recipient
-    ? carriers([subscription], about, notice.type, true).length > 0
+    ? carriers([subscription], about, notice.type, isOwed(delivery)).length > 0
     : holdFor(filters, about) && covers(events, notice.type);
 }
 

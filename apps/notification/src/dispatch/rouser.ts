@@ -40,10 +40,9 @@ export class Rouser implements OnApplicationBootstrap, OnApplicationShutdown {
 
   private async rouse(subscription: Subscription): Promise<void> {
     const filter = where.term('subscription', [subscription.id]);
-    // A paused subscription's lanes park themselves as they fall due.
-    if (subscription.status !== 'paused')
-      for await (const rows of scan(this.store, LANES, { filter, limit: 100 }))
-        await Promise.all(rows.map(({ id }) => this.hurry(id)));
+    // A paused subscription's lanes let go of what it no longer covers, and then park again.
+    for await (const rows of scan(this.store, LANES, { filter, limit: 100 }))
+      await Promise.all(rows.map(({ id }) => this.hurry(id)));
     await finish(this.store, 'rousing', subscription);
   }
 

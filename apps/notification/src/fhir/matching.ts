@@ -4,7 +4,7 @@ import type { Collection } from '#storage';
 import type { Book } from '../deliveries/book.js';
 import { isFhir, type FhirSubscription } from '../subscriptions/subscription.js';
 
-/** By event, the record as it left it. One is kept only for a subscriber who is to be sent it. */
+/** By event, the record as it left it. A subscriber may yet ask for more than it does now. */
 export const SNAPSHOTS: Collection<Shared> = { name: 'snapshots' };
 
 /** The FHIR subscriptions that are to be told of an event. */
@@ -22,7 +22,6 @@ export async function matching(
     const isInTerm = time >= since && now.getTime() < end;
     if (isInTerm && (await change.meets(criteria, { fhirBase, now }))) matched.push(subscription);
   }
-  if (matched.some(({ fhir }) => fhir.content === 'full-resource'))
-    transaction.put(SNAPSHOTS, id, record);
+  if (matched.length > 0) transaction.put(SNAPSHOTS, id, record);
   return matched;
 }

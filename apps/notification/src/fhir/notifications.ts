@@ -48,7 +48,12 @@ export class Notifications {
     // The count includes this event and no later one, so that the subscriber sees no gap.
     const standing = standingOf(subscription, event.number);
     const notification = { standing, events: [event], content: fhir.content };
-    return callWith(fhir, id, this.bundleOf({ type: 'event-notification', ...notification }));
+    // One event has a number for each recipient that it is sent for, and none is a repeat.
+    return callWith(
+      fhir,
+      delivery.id,
+      this.bundleOf({ type: 'event-notification', ...notification }),
+    );
   }
 
   async forSignal(subscription: FhirSubscription, type: NotificationType): Promise<Call> {

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { where } from '#documents';
 import { Logger, Settings } from '#platform';
 import { Store } from '#storage';
 import { WebhookSender } from '../channels/webhook-sender.js';
@@ -16,6 +17,8 @@ interface Turn {
   kind: keyof typeof TYPES;
   time: number;
 }
+
+const BUSY_MS = 500;
 
 /** DSUBm has the end of a subscription told as an event notification with no event. */
 const TYPES = {
@@ -59,6 +62,7 @@ export class Signaller {
     const next = nextSignal(subscription, lane.signals?.last);
 
     if (!isFhir(subscription) || !next || next.due > now.getTime()) await reschedule(book, lane);
+    else if (await this.isBusy(subscription)) book.schedule(resting(lane, now.getTime() + BUSY_MS));
     else if (next.kind === 'end') {
       await revise(book, turnedOff(subscription));
       await reschedule(book, lane);
@@ -67,6 +71,13 @@ export class Signaller {
       return { subscription, kind: next.kind, time: now.getTime() };
     }
     return undefined;
+  }
+
+  /** While its events are flowing, a heartbeat's count would run ahead of them, and its end drop them. */
+  private async isBusy({ id, status, fhir }: FhirSubscription): Promise<boolean> {
+    if (status !== 'active' || fhir.error) return false;
+    const filter = where.term('subscription', [id]);
+    return (await this.store.find(LANES, { filter, limit: 2 })).some(({ value }) => !value.signals);
   }
 
   private async record(

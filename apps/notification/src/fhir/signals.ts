@@ -16,7 +16,9 @@ export interface Signal {
 export function nextSignal(subscription: Subscription | undefined, last = 0): Signal | undefined {
   if (!isFhir(subscription) || subscription.status === 'deleted') return undefined;
   const { status, fhir } = subscription;
-  if (status === 'off') return fhir.owesFarewell ? { kind: 'farewell', due: 0 } : undefined;
+  if (status === 'off' && fhir.owesFarewell) return { kind: 'farewell', due: 0 };
+  // One whose first handshake failed is off too, but shows its error until its end.
+  if (status === 'off' && !fhir.error) return undefined;
   if (status === 'requested') return { kind: 'handshake', due: 0 };
 
   const { end = Infinity, heartbeatMs = Infinity } = fhir;

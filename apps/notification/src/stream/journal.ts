@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { Periodic } from '#messaging';
 import { Clock, Logger, Settings } from '#platform';
-import { scan, Store, WriteConflict, type Row, type Write } from '#storage';
+import { Store, WriteConflict, type Row, type Write } from '#storage';
 import { Deliveries } from '../deliveries/deliveries.js';
 import { inPages, LOG, pageId, UNLOGGED, type LogPage } from './log.js';
 
@@ -114,18 +114,18 @@ export class Journal implements OnApplicationBootstrap, OnApplicationShutdown {
     this.growth.emit('page');
   }
 
-  /** The last page always stays. It holds the count, and the place of every reader who is up to date. */
+  /**
+   * The newest of the pages that are too old stays. It holds the place of every reader who has missed
+   * only what is kept, and after a quiet spell the count too.
+   */
   private async trim(signal: AbortSignal): Promise<void> {
     const cutOff = this.clock.now().getTime() - this.settings.eventRetention;
-    const last = await this.lastPage();
-    for await (const rows of scan(this.store, LOG, { limit: BATCH })) {
-      const kept = rows.findIndex(
-        ({ id, value }) => value.time >= cutOff || id >= (last?.id ?? ''),
-      );
-      const spent = kept < 0 ? rows : rows.slice(0, kept);
-      if (spent.length > 0)
-        await this.store.commit(spent.map(({ id }) => ({ kind: 'delete', collection: LOG, id })));
-      if (kept >= 0 || signal.aborted) return;
+    while (!signal.aborted) {
+      const rows = await this.store.find(LOG, { limit: BATCH });
+      const kept = rows.findIndex(({ value }) => value.time >= cutOff);
+      const spent = (kept < 0 ? rows : rows.slice(0, kept)).slice(0, -1);
+      if (spent.length === 0) return;
+      await this.store.commit(spent.map(({ id }) => ({ kind: 'delete', collection: LOG, id })));
     }
   }
 }

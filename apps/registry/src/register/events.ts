@@ -96,8 +96,9 @@ async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promi
 async function asKnownNow(directory: Directory, recipient: Recipient): Promise<Recipient> {
   const { name, names, type } = recipient;
   if (names.length === 0) return recipient;
-  return asRegistered(
-    recipient,
-    await directory.recipient(localTarget(name) ? [name] : names, type),
-  );
+  const known = await directory.recipient(localTarget(name) ? [name] : names, type);
+  // Whoever was told under a former identifier hears the correction, unless it is now someone else's.
+  const holders = await Promise.all(names.map((former) => directory.holders(former)));
+  const free = names.filter((_, i) => holders[i]?.every((holder) => names.includes(holder)));
+  return asRegistered(recipient, alsoKnownAs(known, free));
 }
