@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { beforeEach, expect, it } from 'vitest';
-import { answering, idOf, problemsIn, receiverFor } from '../support/client.js';
+import { answering, busy, idOf, problemsIn, receiverFor } from '../support/client.js';
 import { document, entry, manifest, set, someRecipient, token } from '../support/fixtures.js';
 import { concept } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
@@ -178,7 +178,6 @@ onBothSetups('FHIR Subscriptions by R4 criteria', (api) => {
   });
 
   it('is not sent what was queued under criteria that it no longer has', async () => {
-    const busy = (response) => response.writeHead(503, { 'retry-after': '3600' }).end();
     const hook = await subscribed(api, bySearch(own, JSON_PAYLOAD), busy);
     await store();
     await expect.poll(hook.status).toBe('error');

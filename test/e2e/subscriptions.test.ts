@@ -1,11 +1,8 @@
 import { Webhook } from 'standardwebhooks';
 import { beforeEach, expect, it } from 'vitest';
-import { answering, receiverFor } from '../support/client.js';
+import { answering, busy, receiverFor } from '../support/client.js';
 import { set, someRecipient } from '../support/fixtures.js';
 import { onBothSetups } from '../support/setups.js';
-
-/** Refuses, and asks to be left alone for longer than any test lasts. */
-const busy = (response) => response.writeHead(503, { 'retry-after': '3600' }).end();
 
 onBothSetups('Managing subscriptions', (api) => {
   let subject, recipient;

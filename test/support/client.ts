@@ -97,6 +97,9 @@ export const answering =
   (response) =>
     response.writeHead(statuses.length > 1 ? statuses.shift() : statuses[0]).end();
 
+/** Refuses, and asks to be left alone for longer than any test lasts. */
+export const busy = (response) => response.writeHead(503, { 'retry-after': '3600' }).end();
+
 export function referencesIn({ entry }) {
   return entry.map(({ response }) => response.location.replace(/\/_history.*/, ''));
 }

@@ -63,12 +63,9 @@ export class Actions {
     let total = 0;
     for await (const rows of scan(this.store, DELIVERIES, { filter, limit: 100 })) {
       total += await this.deliveries.change(async (book) => {
-        const current = await Promise.all(
-          rows.map(({ id }) => book.transaction.get(DELIVERIES, id)),
-        );
         let count = 0;
-        for (const delivery of current)
-          if (delivery?.state === 'failed' && (await sendAgain(book, delivery))) count++;
+        for (const delivery of await book.current(rows.map(({ id }) => id)))
+          if (delivery.state === 'failed' && (await sendAgain(book, delivery))) count++;
         return count;
       });
     }

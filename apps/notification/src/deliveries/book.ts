@@ -40,6 +40,12 @@ export class Book {
     };
   }
 
+  /** The deliveries that a search found, as they now stand. They take one round trip. */
+  async current(ids: readonly string[]): Promise<Delivery[]> {
+    const found = await Promise.all(ids.map((id) => this.transaction.get(DELIVERIES, id)));
+    return found.filter((delivery) => delivery !== undefined);
+  }
+
   /** Queues a delivery for a subscription. */
   async assign(delivery: Delivery, { id, fhir }: Subscription): Promise<void> {
     const queued = { ...requeued(delivery), subscription: id, criteria: fhir && criteriaKey(fhir) };

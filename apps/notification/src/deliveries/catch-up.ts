@@ -55,11 +55,8 @@ export class CatchUp implements OnApplicationBootstrap, OnApplicationShutdown {
           carriers([subscription], about, notice.type, true).length > 0,
       );
       await this.deliveries.change(async (book) => {
-        const current = await Promise.all(
-          wanted.map((row) => book.transaction.get(DELIVERIES, row.id)),
-        );
-        for (const delivery of current)
-          if (delivery?.state === 'waiting') await book.assign(delivery, subscription);
+        for (const delivery of await book.current(wanted.map(({ id }) => id)))
+          if (delivery.state === 'waiting') await book.assign(delivery, subscription);
       });
     }
     await finish(this.store, 'catchingUp', subscription);

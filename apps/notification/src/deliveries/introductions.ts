@@ -32,6 +32,7 @@ export class Introductions implements OnApplicationBootstrap {
 
   /** A correction may know a way to a recipient before the news does. What it corrects goes first. */
   async beforeCorrection(book: Book, { manifest, time, recipients }: RegistryEvent): Promise<void> {
+    if (recipients.length === 0) return;
     const filter = where.all(where.term('manifest', [manifest]), where.term('state', ['waiting']));
     const ids: string[] = [];
     for await (const rows of scan(this.store, DELIVERIES, { filter, limit: 500 }))
@@ -70,8 +71,8 @@ async function passOn(
   ids: readonly string[],
   newsOf: (delivery: Delivery) => PartyEvent | undefined,
 ): Promise<void> {
-  for (const delivery of await Promise.all(ids.map((id) => book.transaction.get(DELIVERIES, id)))) {
-    const news = delivery?.state === 'waiting' && newsOf(delivery);
+  for (const delivery of await book.current(ids)) {
+    const news = delivery.state === 'waiting' && newsOf(delivery);
     const informed = news && withNews(delivery, news);
     if (informed) await reroute(book, informed);
   }

@@ -99,16 +99,11 @@ function arrivalsOf(run: Envelope<RegistryEvent>[]): Arrival[] {
   const corrections = new Set<string>();
   return run.map((envelope) => {
     const event = envelope.payload;
+    const change = new Change(event);
     const commit = `${event.manifest} ${event.time}`;
-    const opensCorrection =
-      event.owed && !event.type.endsWith('.registered') && !corrections.has(commit);
+    const opensCorrection = event.owed && change.trigger === 'status' && !corrections.has(commit);
     if (opensCorrection) corrections.add(commit);
-    return {
-      event,
-      occurrence: occurrenceOf(envelope),
-      change: new Change(event),
-      opensCorrection,
-    };
+    return { event, occurrence: occurrenceOf(envelope), change, opensCorrection };
   });
 }
 

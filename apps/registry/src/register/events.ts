@@ -3,6 +3,7 @@ import {
   alsoKnownAs,
   asRegistered,
   eventOnEntering,
+  isIdentifierName,
   isManifest,
   localTarget,
   namesOf,
@@ -98,7 +99,8 @@ async function asKnownNow(directory: Directory, recipient: Recipient): Promise<R
   if (names.length === 0) return recipient;
   const known = await directory.recipient(localTarget(name) ? [name] : names, type);
   // Whoever was told under a former identifier hears the correction, unless it is now someone else's.
-  const holders = await Promise.all(names.map((former) => directory.holders(former)));
-  const free = names.filter((_, i) => holders[i]?.every((holder) => names.includes(holder)));
+  const former = names.filter((own) => isIdentifierName(own) && !known.names.includes(own));
+  const holders = await Promise.all(former.map((identifier) => directory.holders(identifier)));
+  const free = former.filter((_, i) => holders[i]?.every((holder) => names.includes(holder)));
   return asRegistered(recipient, alsoKnownAs(known, free));
 }
