@@ -16,25 +16,28 @@ const shared = {
   oxc: { decorator: { legacy: true } },
 };
 
-export default defineConfig({
+const unit = { name: 'unit', include: ['{apps,libs,tools}/**/*.test.ts'], testTimeout: 30_000 };
+
+const withServers = {
+  globalSetup: 'test/support/global-setup.ts',
+  testTimeout: 120_000,
+  hookTimeout: 180_000,
+  expect: { poll: { timeout: 45_000 } },
+};
+
+// These spend minutes waiting for killed servers to return, so they have a command of their own.
+const faults = { ...withServers, name: 'faults', include: ['test/faults/**/*.test.ts'] };
+
+const system = {
+  ...withServers,
+  name: 'system',
+  include: ['test/**/*.test.ts'],
+  exclude: faults.include,
+};
+
+export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: 2,
-    projects: [
-      {
-        ...shared,
-        test: { name: 'unit', include: ['{apps,libs,tools}/**/*.test.ts'], testTimeout: 30_000 },
-      },
-      {
-        ...shared,
-        test: {
-          name: 'system',
-          include: ['test/**/*.test.ts'],
-          globalSetup: 'test/support/global-setup.ts',
-          testTimeout: 120_000,
-          hookTimeout: 180_000,
-          expect: { poll: { timeout: 45_000 } },
-        },
-      },
-    ],
+    projects: (mode === 'faults' ? [faults] : [unit, system]).map((test) => ({ ...shared, test })),
   },
-});
+}));
