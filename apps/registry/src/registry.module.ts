@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import type { Service } from '#platform';
+import { DefinitionsController } from './definitions/definitions.controller.js';
 import { MetadataController } from './metadata/metadata.controller.js';
 import { IDENTIFIERS } from './parties/directory.js';
 import { Queries } from './read/queries.js';
@@ -16,7 +17,7 @@ import { SearchController } from './search/search.controller.js';
 import { Searcher } from './search/searcher.js';
 
 @Module({
-  controllers: [MetadataController, SearchController, ReadController],
+  controllers: [MetadataController, DefinitionsController, SearchController, ReadController],
   providers: [Registrar, Reader, Searcher, Queries],
 })
 export class RegistryModule {}

@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { quote, Refusal, where, type Filter } from '#documents';
 import {
   CONTENTS,
+  entryFor,
   PRESENT,
+  searchset,
   statusEntry,
   SUBSCRIPTION_SEARCH,
   SUBSCRIPTION_STATUSES,
@@ -22,7 +24,6 @@ import {
   type FhirSubscription,
 } from '../subscriptions/subscription.js';
 import { Notifications } from './notifications.js';
-import { entryFor, searchset } from './searchset.js';
 
 const DEFAULT_COUNT = 50;
 /** The most events in one answer of `$events`. */

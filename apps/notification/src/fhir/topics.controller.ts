@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
 import { matches } from '#documents';
-import { SUBSCRIPTION_TOPICS, TOPIC_SEARCH, topicResource } from '#fhir';
+import { entryFor, searchset, SUBSCRIPTION_TOPICS, TOPIC_SEARCH, topicResource } from '#fhir';
 import {
   AcceptsFhir,
   Clock,
@@ -11,7 +11,6 @@ import {
   type Request,
 } from '#platform';
 import { notFound } from '#storage';
-import { entryFor, searchset } from './searchset.js';
 
 const TOPICS = SUBSCRIPTION_TOPICS.map(topicResource).sort((a, b) => (a.id < b.id ? -1 : 1));
 

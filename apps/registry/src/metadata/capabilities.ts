@@ -1,6 +1,7 @@
 import { isPartyType, MHD, RECORD_TYPES, type Level, type RecordType } from '#documents';
 import {
   compact,
+  DEFINITION_SEARCHES,
   FORMATS,
   MEDIA_TYPES,
   OPERATIONS,
@@ -10,6 +11,7 @@ import {
   SUBSCRIPTION_CAPABILITIES,
   DSUBM_BROKER,
   type NamedParameter,
+  type Policy,
 } from '#fhir';
 
 const codes = (...names: string[]): object[] => names.map((code) => ({ code }));
@@ -23,8 +25,22 @@ const ACTORS = [
   ),
 ];
 
+const DEFINITION_CAPABILITIES = DEFINITION_SEARCHES.map(({ type, parameters }) => ({
+  type,
+  interaction: codes('read', 'search-type'),
+  searchParam: [
+    { name: '_id', type: 'token' },
+    ...parameters.map(({ name, type }) => ({ name, type })),
+  ],
+}));
+
 /** What the server does, from the tables that it runs on. */
-export function capabilityStatement(fhirBase: string, level: Level, date: Date): object {
+export function capabilityStatement(
+  fhirBase: string,
+  level: Level,
+  date: Date,
+  policy: Policy,
+): object {
   return {
     resourceType: 'CapabilityStatement',
     name: 'Cartulary',
@@ -48,19 +64,21 @@ export function capabilityStatement(fhirBase: string, level: Level, date: Date):
         mode: 'server',
         documentation: `A submission must carry ${level} metadata, or more.`,
         resource: [
-          ...RECORD_TYPES.map(describe),
+          ...RECORD_TYPES.map((type) => describe(type, policy)),
           {
             type: 'Binary',
+            ...profilesOf('Binary', policy),
             interaction: codes('create', 'read', 'vread'),
             conditionalRead: 'full-support',
             operation: operationsOf('Binary'),
           },
           {
             type: 'Bundle',
-            supportedProfile: profilesOf('Bundle'),
+            ...profilesOf('Bundle', policy),
             operation: operationsOf('Bundle'),
           },
           ...SUBSCRIPTION_CAPABILITIES,
+          ...(policy.isEmpty ? [] : DEFINITION_CAPABILITIES),
         ],
         interaction: codes('transaction', 'batch'),
       },
@@ -68,7 +86,7 @@ export function capabilityStatement(fhirBase: string, level: Level, date: Date):
   };
 }
 
-function describe(type: RecordType): object {
+function describe(type: RecordType, policy: Policy): object {
   const incoming = RECORD_TYPES.flatMap((source) =>
     referencesOf(source)
       .filter((parameter) => recordTargets(parameter).includes(type))
@@ -76,7 +94,7 @@ function describe(type: RecordType): object {
   );
   return compact({
     type,
-    supportedProfile: profilesOf(type),
+    ...profilesOf(type, policy),
     interaction: codes(
       'create',
       'read',
@@ -119,8 +137,13 @@ function chainsOf(type: RecordType): object[] {
   ];
 }
 
-function profilesOf(type: string): string[] {
-  return PROFILES.filter((profile) => profile.type === type).map(({ url }) => url);
+/** `profile` is one that every record of the type meets. FHIR has room for only one. */
+function profilesOf(type: string, policy: Policy): object {
+  const builtIn = PROFILES.filter((profile) => profile.type === type).map(({ url }) => url);
+  return compact({
+    profile: policy.boundTo(type)[0],
+    supportedProfile: [...new Set([...builtIn, ...policy.profilesOf(type)])],
+  });
 }
 
 function operationsOf(type: string): object[] {

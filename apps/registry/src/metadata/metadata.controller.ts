@@ -1,4 +1,5 @@
 import { Controller, Get, Res, UseGuards } from '@nestjs/common';
+import { Policy } from '#fhir';
 import { AcceptsFhir, Clock, sendFhir, Settings, type Reply } from '#platform';
 import { capabilityStatement } from './capabilities.js';
 
@@ -8,9 +9,10 @@ export class MetadataController {
 
   constructor(
     private readonly settings: Settings,
+    policy: Policy,
     clock: Clock,
   ) {
-    this.statement = capabilityStatement(settings.fhirBase, settings.metadata, clock.now());
+    this.statement = capabilityStatement(settings.fhirBase, settings.metadata, clock.now(), policy);
   }
 
   /** A signpost for whoever opens the server's address. */

@@ -8,11 +8,13 @@ import {
   type Problem,
   type Submission,
 } from '#documents';
+import type { Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
 import { shownAs } from '../records/catalog.js';
 import { Lookup } from '../search/lookup.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
+import { applyPolicy } from './by-policy.js';
 import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
 import { addressSet, eventsOf, type KeyedEvent } from './events.js';
@@ -36,6 +38,13 @@ export interface Registration {
   time: number;
 }
 
+interface Context {
+  store: Store;
+  settings: Settings;
+  policy: Policy;
+  now: Date;
+}
+
 /**
  * The one write path. It applies every rule, so that a refusal lists every problem, and leaves in
  * the transaction either all of the submission's changes or none (S1).
@@ -43,7 +52,7 @@ export interface Registration {
 export async function register(
   submission: Submission,
   transaction: Transaction,
-  { store, settings, now }: { store: Store; settings: Settings; now: Date },
+  { store, settings, policy, now }: Context,
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
   const lookup = new Lookup(store);
@@ -64,6 +73,7 @@ export async function register(
   });
   await applyMerges(ledger);
   const set = await findOrMakeSet(ledger, entries, records, now);
+  const breaches = await applyPolicy(ledger, { entries, records, set }, policy, fhirBase);
   if (set) {
     await checkPatients(ledger, set, settings.patients === 'known');
     await linkMembers(ledger, set);
@@ -81,6 +91,7 @@ export async function register(
     ...submission.problems,
     ...conditions.problems,
     ...inSendersTerms(ledger.problems, entries),
+    ...breaches,
   ]);
   if (problems.length > 0 || submission.dryRun) {
     takeBack();

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Counter } from 'prom-client';
 import { Refusal, TOPICS, type Outcome, type Submission } from '#documents';
+import { Policy } from '#fhir';
 import { Consumers, message, Outbox } from '#messaging';
 import { Clock, Logger, Metrics, Settings } from '#platform';
 import { Store, transact, type Collection, type Transaction } from '#storage';
@@ -21,6 +22,7 @@ export class Registrar implements OnApplicationBootstrap {
     private readonly outbox: Outbox,
     private readonly queries: Queries,
     private readonly settings: Settings,
+    private readonly policy: Policy,
     private readonly clock: Clock,
     private readonly log: Logger,
     metrics: Metrics,
@@ -37,12 +39,12 @@ export class Registrar implements OnApplicationBootstrap {
   }
 
   private async judge(submission: Submission, correlationId: string): Promise<void> {
-    const { store, settings } = this;
+    const { store, settings, policy } = this;
     const isQuery = submission.entries.some(({ action }) => action === 'query');
     const judged = await this.commit(submission, correlationId, async (transaction, now) =>
       isQuery
         ? withoutEffect(submission, { results: await this.queries.answer(submission.entries) }, now)
-        : register(submission, transaction, { store, settings, now }),
+        : register(submission, transaction, { store, settings, policy, now }),
     ).catch((error: unknown) => {
       // A query or the store itself has refused, and the sender is owed a verdict all the same.
       if (!(error instanceof Refusal)) throw error;

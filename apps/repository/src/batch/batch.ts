@@ -15,6 +15,7 @@ import {
   isBinary,
   linksOfEntry,
   operationOutcome,
+  Policy,
   readingIn,
   resourceIn,
   type Bundle,
@@ -53,6 +54,7 @@ export class Batch {
     private readonly intake: Intake,
     private readonly binaries: Binaries,
     private readonly settings: Settings,
+    private readonly policy: Policy,
   ) {}
 
   async run(body: Parsed, options: Omit<Options, 'respondAsync'>): Promise<Bundle> {
@@ -118,6 +120,11 @@ export class Batch {
       problems: problems.filter((problem) => !owned.has(problem)),
     });
     if (claimsOf(batch).length > 0) throw new Refusal([violation.notTransaction('Bundle.type')]);
+    // A profile of the batch speaks of its entries too, so then all of them must be sound.
+    if (this.policy.holds(batch)) {
+      const { byResource } = this.policy.judge(resourceIn({ value, problems }), 'Bundle');
+      refuseIfAny(byResource.get('Bundle') ?? []);
+    }
     return items;
   }
 

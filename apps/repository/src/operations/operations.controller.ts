@@ -1,5 +1,5 @@
 import { Controller, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { quote, Refusal } from '#documents';
+import { quote, Refusal, type Resource } from '#documents';
 import { formatOf, isResourceType, OPERATIONS, type OperationName, type Parsed } from '#fhir';
 import {
   AcceptsFhir,
@@ -65,7 +65,11 @@ export class OperationsController {
       level: metadata,
       now: this.clock.now(),
     });
-    return this.submitter.answer(alone(interaction, metadata), request, bytes, 'generated');
+    // The sender wrote the document. Its metadata is held to the policy once the registry has settled it.
+    const resource = inputs.resource?.value as Resource;
+    const sent = { resource, path: inputs.path ?? resource.resourceType };
+    const submittal = { ...alone(interaction, metadata), sent };
+    return this.submitter.answer(submittal, request, bytes, 'generated');
   }
 }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  abridged,
   distinct,
   groupsOf,
   hasCode,
@@ -17,6 +18,7 @@ import {
   isBinary,
   linksOf,
   operationOutcome,
+  Policy,
   profileAt,
   targetProblems,
   type Bundle,
@@ -38,6 +40,12 @@ const MODES = ['create', 'update', 'delete', 'profile'];
 
 const ALL_WELL: Problem = { type: 'informational', message: 'No problems were found.' };
 
+const PARTIAL: Problem = {
+  type: 'informational',
+  message:
+    'What the policy asks of the records that this refers to was not checked: use mode=create or mode=update.',
+};
+
 /**
  * `$validate`. Without a mode it judges a resource by itself. With `create` or `update` it also has
  * the registry apply every rule, to no effect. Faults are answered with 200, as FHIR has it.
@@ -48,6 +56,7 @@ export class Validator {
     private readonly submitter: Submitter,
     private readonly binaries: Binaries,
     private readonly settings: Settings,
+    private readonly policy: Policy,
   ) {}
 
   async validate(
@@ -64,7 +73,8 @@ export class Validator {
       );
     if (mode === 'delete') return verdict(deletionRefused().problems);
     if (!body) throw Refusal.of('invalid', 'required', 'Give the resource to validate.');
-    const asked = askedProfile(url, target.type);
+    const loaded = url !== undefined && this.policy.typeOf(url) === target.type ? url : undefined;
+    const asked = askedProfile(url, target.type, loaded !== undefined);
 
     // Problems are placed in the resource itself, as they would be if it were sent.
     const unwrapped = body.problems.map((problem) => ({
@@ -95,13 +105,20 @@ export class Validator {
 
     const profiles = [...asked, ...claimsOf(resource)];
     const problems = this.ownProblems(resource, profiles);
+    const warnings: Problem[] = [];
     try {
+      const isDryRun = mode === 'create' || mode === 'update';
+      const judged = this.policy.judge(resource, target.type, { profile: loaded });
+      warnings.push(...judged.warnings, ...(judged.isPartial && !isDryRun ? [PARTIAL] : []));
+      // A dry run applies the policy as a write does, which forgives an update its old faults.
+      if (loaded || !isDryRun || !isSendable(resource)) problems.push(...judged.problems);
+
       const submittal = this.submittalFor(
         resource,
         profiles,
         mode === 'update' ? (target.id ?? resource.id) : undefined,
       );
-      if (submittal && (mode === 'create' || mode === 'update')) {
+      if (submittal && isDryRun) {
         const form = { shape: 'transaction', returns: 'minimal' } as const;
         const { receipt } = await this.submitter.submit(
           { ...submittal, dryRun: true },
@@ -114,6 +131,7 @@ export class Validator {
           echo: false,
           binaries: this.binaries,
           settings: this.settings,
+          policy: this.policy,
         });
         problems.push(...submission.problems);
       }
@@ -121,7 +139,7 @@ export class Validator {
       if (!(error instanceof Refusal)) throw error;
       problems.push(...error.problems);
     }
-    return verdict(distinct(problems));
+    return verdict(distinct(problems), warnings);
   }
 
   private ownProblems(resource: Resource, profiles: Profile[]): Problem[] {
@@ -167,7 +185,12 @@ export class Validator {
   }
 }
 
-function askedProfile(url: string | undefined, type: string): Profile[] {
+function isSendable(resource: Resource): boolean {
+  return isRecordType(resource.resourceType) || (resource as Bundle).type === 'transaction';
+}
+
+/** MHD's profile at `url`, if that is one. Any other must be the policy's. */
+function askedProfile(url: string | undefined, type: string, isLoaded: boolean): Profile[] {
   if (
     url === undefined ||
     url.replace(/\|.*/s, '') === `http://hl7.org/fhir/StructureDefinition/${type}`
@@ -175,15 +198,13 @@ function askedProfile(url: string | undefined, type: string): Profile[] {
     return [];
   const profile = profileAt(url);
   if (profile?.type === type) return [profile];
+  if (isLoaded) return [];
   const message = `${quote(url)} is no profile of ${type} that this server knows: the CapabilityStatement lists them.`;
   throw Refusal.of('invalid', 'not-supported', message);
 }
 
-function verdict(problems: readonly Problem[]): FhirAnswer {
-  return {
-    body:
-      problems.length > 0
-        ? operationOutcome(problems)
-        : operationOutcome([ALL_WELL], 'information'),
-  };
+function verdict(problems: readonly Problem[], warnings: readonly Problem[] = []): FhirAnswer {
+  const body = operationOutcome(problems);
+  body.issue.push(...operationOutcome(abridged(warnings), 'warning').issue);
+  return { body: body.issue.length > 0 ? body : operationOutcome([ALL_WELL], 'information') };
 }

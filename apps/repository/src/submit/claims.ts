@@ -57,15 +57,17 @@ export function heldTo(profiles: Profile[], interactions: Interaction[], floor: 
 /** A record that comes by itself. For a document, that is Simplified Publish (ITI-105). */
 export function alone(interaction: Interaction, floor: Level): Submittal {
   const { action, resource, path } = interaction;
-  if (!resource || !isDocument(resource)) return { interactions: [interaction] };
+  const sent = resource && { resource, path };
+  if (!resource || !isDocument(resource)) return { interactions: [interaction], sent };
   const claim = claimsOf(resource).find(({ groups }) => groups.includes('simplified'));
   const groups = claim?.groups ?? (floor === 'basic' ? [] : ['alone' as const]);
   const problems = groups.length > 0 ? metadataProblems(resource, path, groups) : [];
-  if (action !== 'create') return { interactions: [{ ...interaction, ifNew: problems }] };
+  if (action !== 'create') return { interactions: [{ ...interaction, ifNew: problems }], sent };
   return {
     interactions: [
       claim ? { ...interaction, resource: withoutClaim(resource, claim) } : interaction,
     ],
+    sent,
     problems,
   };
 }

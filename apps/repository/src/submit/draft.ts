@@ -16,9 +16,10 @@ import {
   type Submission,
   type SubmissionEntry,
 } from '#documents';
-import { targetProblems } from '#fhir';
+import { targetProblems, type Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Binaries, InlineBinary } from '../binaries/binaries.js';
+import { bytesProblems, underPolicy } from './by-policy.js';
 import { Content } from './content.js';
 import type { Interaction, Submittal } from './interaction.js';
 import { entryCountProblems } from './limits.js';
@@ -33,11 +34,19 @@ export interface Draft {
   entries: Placed[];
 }
 
+interface Context {
+  echo: boolean;
+  binaries: Binaries;
+  settings: Settings;
+  policy: Policy;
+}
+
 export async function draft(
-  { interactions, claimed, dryRun, problems: unmet = [] }: Submittal,
-  { echo, binaries, settings }: { echo: boolean; binaries: Binaries; settings: Settings },
+  submittal: Submittal,
+  { echo, binaries, settings, policy }: Context,
 ): Promise<Draft> {
-  refuseIfAny(sizeProblems(interactions, settings));
+  refuseIfAny(sizeProblems(submittal.interactions, settings));
+  const { interactions, claimed, dryRun, problems: unmet = [] } = underPolicy(submittal, policy);
   const malformed = interactions.flatMap(interactionProblems);
   if (malformed.length > 0) throw new Refusal(distinct([...malformed, ...unmet]));
 
@@ -48,6 +57,11 @@ export async function draft(
   problems.push(...abridged(targetProblems(links)));
   const content = new Content(binaries, problems);
   await content.extract(entries);
+  // Only now is it known in which format a FHIR document is kept.
+  for (const { document, id, path } of entries) {
+    const contentType = document && content.arrived.get(id)?.resource.contentType;
+    if (contentType) problems.push(...bytesProblems(contentType, path, policy));
+  }
 
   const submission: Submission = {
     id: randomUUID(),

@@ -42,7 +42,10 @@ export function fromTransaction(
     }
   });
   refuseIfAny(problems);
-  return heldTo(profiles, withQueriesApart(interactions), settings.metadata);
+  return {
+    ...heldTo(profiles, withQueriesApart(interactions), settings.metadata),
+    sent: { resource: bundle, path: 'Bundle' },
+  };
 }
 
 /** A search sees only what is committed, so it could not show the writes that FHIR puts before it. */

@@ -36,6 +36,8 @@ export interface Interaction {
 /** All that a request asks for, to be done whole or not at all. */
 export interface Submittal {
   interactions: Interaction[];
+  /** The resource that they were read from, as it came. */
+  sent?: { resource: Resource; path: string };
   /** The level of the profile that it claims. */
   claimed?: Level;
   /** How it falls short of that profile, or of the server's level. */

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { TOPICS } from '#documents';
+import { Policy } from '#fhir';
 import { Bus, message, Outbox } from '#messaging';
 import { Logger, preference, Settings, type FhirAnswer, type Request } from '#platform';
 import { Store, Transaction } from '#storage';
@@ -49,6 +50,7 @@ export class Submitter {
     private readonly intake: Intake,
     private readonly verdicts: Verdicts,
     private readonly settings: Settings,
+    private readonly policy: Policy,
     private readonly log: Logger,
   ) {}
 
@@ -89,11 +91,12 @@ export class Submitter {
 
   /** Stores the bytes, the receipt and the message to the registry, in one commit. */
   private async accept(submittal: Submittal, options: Options): Promise<Receipt> {
-    const { binaries, settings } = this;
+    const { binaries, settings, policy } = this;
     const drafted = await draft(submittal, {
       echo: options.form.returns === 'representation',
       binaries,
       settings,
+      policy,
     });
     await this.bus.assertAvailable();
 

@@ -7,7 +7,7 @@ import {
   refuseIfAny,
   violation,
 } from '#documents';
-import { formatOf, linksOf, localize, resourceIn, type Binary, type Parsed } from '#fhir';
+import { formatOf, linksOf, localize, Policy, resourceIn, type Binary, type Parsed } from '#fhir';
 import {
   bodyAsFhir,
   collect,
@@ -24,6 +24,7 @@ import {
   type Prepared,
   type StoredBinary,
 } from '../binaries/binaries.js';
+import { bytesProblems } from '../submit/by-policy.js';
 import { binaryProblems, decodeBinary } from '../submit/content.js';
 import { idempotencyOf, type Idempotency } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
@@ -38,6 +39,7 @@ export class Uploader {
     private readonly binaries: Binaries,
     private readonly intake: Intake,
     private readonly settings: Settings,
+    private readonly policy: Policy,
   ) {}
 
   async upload(request: Request): Promise<StoredBinary> {
@@ -87,15 +89,20 @@ export class Uploader {
     const limit = format === 'json' ? requestLimit(this.settings) : documentLimit(this.settings);
     const [head, body] = await peek(streamBody(request, limit));
     if (!format || (format === 'xml' && !opensAsBinary(head)))
-      return this.binaries.prepareStream(resource, body);
+      return this.binaries.prepareStream(this.admitted(resource), body);
 
     // The body is a Binary resource, or else a document that happens to be JSON.
     const bytes = await collect(body, requestLimit(this.settings));
     const wrapped = this.unwrap(this.parse(request, essence, bytes), resource.id);
     const [prepared] = await this.binaries.prepareAll([
-      wrapped ?? { resource, bytes, ...measure(bytes) },
+      wrapped ?? { resource: this.admitted(resource), bytes, ...measure(bytes) },
     ]);
     return prepared as Prepared;
+  }
+
+  private admitted<R extends { contentType: string }>(resource: R): R {
+    refuseIfAny(bytesProblems(resource.contentType, 'Binary', this.policy));
+    return resource;
   }
 
   private unwrap(body: Parsed | undefined, id: string): InlineBinary | undefined {
@@ -104,7 +111,7 @@ export class Uploader {
   }
 
   private decode(binary: Binary, path: string, id: string): InlineBinary {
-    refuseIfAny(binaryProblems(binary, path));
+    refuseIfAny([...binaryProblems(binary, path), ...this.policy.judge(binary, path).problems]);
     localize(linksOf(binary, path), this.settings.fhirBase);
     const decoded = decodeBinary(binary, id);
     if (Buffer.byteLength(JSON.stringify(decoded.resource)) <= MAX_METADATA_BYTES) return decoded;

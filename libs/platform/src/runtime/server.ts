@@ -3,6 +3,7 @@ import { Module, type DynamicModule, type LoggerService, type Type } from '@nest
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { StartupError } from '#documents';
+import { Policy } from '#fhir';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
 import { Blobs, migrate, Store, type Collection, type Migration } from '#storage';
 import { Clock } from '../clock.js';
@@ -15,6 +16,7 @@ import { Metrics } from '../observe/metrics.js';
 import { ObserveController } from '../observe/observe.controller.js';
 import { Settings } from '../settings/settings.js';
 import { openBackend, type Backend } from './backend.js';
+import { openPolicy } from './policy.js';
 
 /** A service: its Nest module, and the collections of its own database. */
 export interface Service {
@@ -62,6 +64,7 @@ class Runtime implements Server {
 
   async start(services: readonly Service[]): Promise<void> {
     const { settings, log, health, metrics } = this;
+    const policy = await openPolicy(settings, log);
     const backend = await openBackend(settings, log);
     this.closers.push(() => backend.close());
     const bus = await backend.openBus();
@@ -69,7 +72,8 @@ class Runtime implements Server {
     health.add('bus', () => bus.ping());
 
     const imports: DynamicModule[] = [];
-    for (const service of services) imports.push(await this.moduleOf(service, backend, bus));
+    for (const service of services)
+      imports.push(await this.moduleOf(service, backend, bus, policy));
     this.closers.push(() => bus.unsubscribeAll());
 
     const errors = new ErrorFilter(log);
@@ -110,6 +114,7 @@ class Runtime implements Server {
     { name, module, collections, migrations = [] }: Service,
     backend: Backend,
     bus: Bus,
+    policy: Policy,
   ): Promise<DynamicModule> {
     const log = this.log.child({ service: name });
     const store = await backend.openStore(name, [...collections, OUTBOX]);
@@ -128,6 +133,7 @@ class Runtime implements Server {
       module,
       providers: [
         { provide: Settings, useValue: this.settings },
+        { provide: Policy, useValue: policy },
         { provide: Metrics, useValue: this.metrics },
         { provide: Logger, useValue: log },
         { provide: Store, useValue: store },

@@ -6,7 +6,7 @@ import { SETTING_ROWS, Settings, type SettingRow } from './settings.js';
 type Environment = Readonly<Record<string, string | undefined>>;
 
 /** To ignore one of these would leave its operator trusting in a protection that is not there. */
-const UNSUPPORTED = /^CARTULARY_(AUTH_\w+|POLICY_DIR)$/;
+const UNSUPPORTED = /^CARTULARY_AUTH_\w+$/;
 
 /** Rules that span several settings. Each gives a message if it is broken. */
 const COMBINATIONS: ((settings: Settings) => string | false)[] = [

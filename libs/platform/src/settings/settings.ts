@@ -184,6 +184,15 @@ export class Settings {
 
   @Setting(
     {
+      help: 'The domain’s own profiles, value sets and code systems.',
+      form: 'a folder, or a FHIR package',
+    },
+    IsNotEmpty(),
+  )
+  policyDir?: string;
+
+  @Setting(
+    {
       help: 'How long a submission waits for its verdict.',
       form: 'a duration from 100ms to 10m',
       default: '30s',

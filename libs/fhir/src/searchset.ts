@@ -1,5 +1,6 @@
 import type { Resource } from '#documents';
-import { bundle, warningEntries, type Bundle, type BundleEntry, type SimpleQuery } from '#fhir';
+import { bundle, warningEntries, type Bundle, type BundleEntry } from './resources.js';
+import type { SimpleQuery } from './search/simple.js';
 
 interface Found {
   entries: BundleEntry[];
