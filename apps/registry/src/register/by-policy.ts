@@ -14,10 +14,11 @@ import {
   type Resource,
 } from '#documents';
 import { Budget, present, type Judging, type Policy } from '#fhir';
-import { shownAs, type Shown } from '../records/catalog.js';
+import type { Transaction } from '#storage';
+import { shownAs, storedTypes, type Shown } from '../records/catalog.js';
+import { RECORDS } from '../records/collections.js';
 import type { ResolvedEntry } from './conditions.js';
-import type { Ledger, Touched } from './ledger.js';
-import { loadAs } from './views.js';
+import type { Touched } from './ledger.js';
 
 interface Written {
   entries: ResolvedEntry[];
@@ -33,13 +34,13 @@ const MAX_HOPS = 4;
 
 /** The problems are in the sender's terms. Changes that the registry's own rules make are not judged. */
 export async function applyPolicy(
-  ledger: Ledger,
+  transaction: Transaction,
   { entries, records, set }: Written,
   policy: Policy,
   fhirBase: string,
 ): Promise<Problem[]> {
   if (policy.isEmpty) return [];
-  const examiner = new Examiner(ledger, policy, fhirBase);
+  const examiner = new Examiner(transaction, policy, fhirBase);
   const problems: Problem[][] = [];
   let path = '';
   try {
@@ -61,7 +62,7 @@ class Examiner {
   private readonly linked = new Map<string, Resource | undefined>();
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly transaction: Transaction,
     private readonly policy: Policy,
     private readonly fhirBase: string,
   ) {}
@@ -130,10 +131,15 @@ class Examiner {
     }
   }
 
+  /** It goes past the ledger, since to be looked at is not to be part of the submission. */
   private async read(reference: string): Promise<void> {
     const { type = '', id = '' } = localTarget(reference) ?? {};
-    const record = isRecordType(type) ? await loadAs(this.ledger, type, id) : undefined;
-    this.linked.set(reference, record && this.shown(type as RecordType, record.after.resource));
+    this.linked.set(reference, undefined);
+    if (!isRecordType(type)) return;
+    for (const stored of storedTypes(type)) {
+      const record = await this.transaction.get(RECORDS[stored], id);
+      if (record) this.linked.set(reference, this.shown(type, record.resource));
+    }
   }
 
   private shown(type: RecordType, resource: Shown): Resource {

@@ -73,7 +73,7 @@ export async function register(
   });
   await applyMerges(ledger);
   const set = await findOrMakeSet(ledger, entries, records, now);
-  const breaches = await applyPolicy(ledger, { entries, records, set }, policy, fhirBase);
+  const breaches = await applyPolicy(transaction, { entries, records, set }, policy, fhirBase);
   if (set) {
     await checkPatients(ledger, set, settings.patients === 'known');
     await linkMembers(ledger, set);
