@@ -1,16 +1,29 @@
 // `npm run test:interop`: HAPI FHIR's client and validator, against both set-ups.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { extract } from 'tar';
 import { ROOT } from './cache.js';
-import { startStandalone, startWholeCluster } from './deployment/deployment.js';
+import { startStandalone, startWholeCluster, type Deployment } from './deployment/deployment.js';
 import { packageOf } from './hl7.js';
 import { script, using } from './script.js';
 
-async function maven(bases: string[]): Promise<void> {
+/** The package whose examples PolicyTest judges: a .tgz, or the folder that has its package.json. */
+const POLICY = resolve(process.env.POLICY_PACKAGE ?? join(ROOT, 'examples/policy'));
+
+/** The server reads a package as it is, and HAPI is given its files. */
+async function policyArguments({ url, folder }: Deployment): Promise<string[]> {
+  const isPacked = POLICY.endsWith('.tgz');
+  if (isPacked) await extract({ file: POLICY, cwd: folder });
+  const files = isPacked ? join(folder, 'package') : POLICY;
+  return [`-Dpolicy.server=${url}/fhir`, `-Dpolicy.package=${files}`];
+}
+
+async function maven(bases: string[], withPolicy: Deployment): Promise<void> {
   const args = ['--batch-mode', '--no-transfer-progress', 'test', `-Dservers=${bases.join()}`];
   for (const release of ['stu3', 'r4', 'r4b'] as const)
     args.push(`-Dexamples.${release}=${await packageOf(release)}`);
+  args.push(...(await policyArguments(withPolicy)));
   // Any further arguments are Maven's, as in -Dtest=MhdTest.
   args.push(...process.argv.slice(2));
   const child = spawn('mvn', args, { cwd: join(ROOT, 'test/interop'), stdio: 'inherit' });
@@ -23,7 +36,12 @@ async function maven(bases: string[]): Promise<void> {
 await script(() =>
   using(startStandalone(), (standalone) =>
     using(startWholeCluster(), (cluster) =>
-      maven([standalone, cluster].map(({ url }) => `${url}/fhir`)),
+      using(startStandalone({ settings: { POLICY_DIR: POLICY } }), (withPolicy) =>
+        maven(
+          [standalone, cluster].map(({ url }) => `${url}/fhir`),
+          withPolicy,
+        ),
+      ),
     ),
   ),
 );

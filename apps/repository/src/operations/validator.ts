@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import {
-  abridged,
   distinct,
   groupsOf,
   hasCode,
@@ -205,6 +204,6 @@ function askedProfile(url: string | undefined, type: string, isLoaded: boolean):
 
 function verdict(problems: readonly Problem[], warnings: readonly Problem[] = []): FhirAnswer {
   const body = operationOutcome(problems);
-  body.issue.push(...operationOutcome(abridged(warnings), 'warning').issue);
+  body.issue.push(...operationOutcome(warnings, 'warning').issue);
   return { body: body.issue.length > 0 ? body : operationOutcome([ALL_WELL], 'information') };
 }

@@ -1,12 +1,11 @@
-import { distinct, quote, type Problem, type Resource } from '#documents';
+import { abridged, distinct, type Problem, type Resource } from '#documents';
 import { Budget } from './budget.js';
-import type { Compiler, Finding, LoadedProfile } from './check.js';
+import type { Finding, LoadedProfile } from './check.js';
 import type { Definition } from './definitions.js';
 import { Library, partsOf } from './library.js';
 import { Node } from './node.js';
-import { isPatch, Trial, type Records } from './trial.js';
-
-type Compiled = Pick<Compiler, 'library' | 'followsLinks' | 'profile'>;
+import { Survey, type Compiled } from './survey.js';
+import { Trial, type Records } from './trial.js';
 
 export interface Judging {
   /** The URL of a loaded profile to hold it to, beside its own. */
@@ -68,30 +67,31 @@ export class Policy {
 
   /** The URLs of the profiles that a type is held to, whatever it claims. */
   boundTo(type: string): string[] {
-    return this.boundProfiles(type).map(({ definition }) => definition.url);
+    return this.bindings.flatMap(({ definition }) =>
+      definition.type === type ? definition.url : [],
+    );
   }
 
   /** Whether a resource's type or claims hold it to anything. */
   holds({ resourceType, meta }: Resource): boolean {
-    const claims = (meta?.profile ?? []).filter(Boolean);
-    return this.boundTo(resourceType).length > 0 || claims.some((url) => this.isKnown(url));
+    const claims = (meta?.profile ?? []).filter(Boolean).map((claim) => partsOf(claim).url);
+    return this.boundTo(resourceType).length > 0 || claims.some((url) => this.typeOf(url));
   }
 
   /** Judges a resource whose structure is valid, with all the resources in it. */
   judge(resource: Resource, path: string, judging: Judging = {}): Judgement {
     const trial = new Trial(Node.of(resource, path), judging.records);
-    const found = new Map<string, Finding[]>();
-    const visit = (node: Node, isBound: boolean): void => {
-      // A document's content and a patch are no records, so only their own claims hold them.
-      const bound = isBound && !isDocumentOrPatch(node);
-      const owner = node.container.path;
-      const own = this.findingsAt(node, trial, bound, node.place ? undefined : judging.profile);
-      if (own.length > 0) found.set(owner, (found.get(owner) ?? []).concat(own));
-      if (!judging.isDerived) for (const child of node.elements) visit(child, bound);
-    };
-    if (!this.isEmpty)
-      (judging.budget ?? new Budget()).spend(path, () => visit(trial.subject, true));
+    const survey = new Survey(this.compiled, this.bindings, trial);
+    const asked = [this.compiled.profile(judging.profile ?? '') ?? []].flat();
+    if (!this.isEmpty) {
+      (judging.budget ?? new Budget()).spend(path, () =>
+        judging.isDerived
+          ? survey.hold(trial.subject, true, asked)
+          : survey.visit(trial.subject, { isBound: true, isHeld: false }, asked),
+      );
+    }
 
+    const found = survey.findings;
     const all = [...found.values()].flat();
     return {
       problems: problemsIn(all, 'error'),
@@ -100,55 +100,9 @@ export class Policy {
       isPartial: trial.isPartial,
     };
   }
-
-  private findingsAt(node: Node, trial: Trial, isBound: boolean, asked?: string): Finding[] {
-    if (node.type === 'Extension') {
-      const profile = this.compiled.profile(node.text('url') ?? '');
-      if (!profile?.placement) return [];
-      return [...profile.placement(node, trial), ...trial.against(profile, node)];
-    }
-    if (!node.isResource) return [];
-    const claims = node.children('meta').flatMap((meta) => meta.children('profile'));
-    const profiles = [
-      ...(isBound ? this.boundProfiles(node.type) : []),
-      ...[this.compiled.profile(asked ?? '') ?? []].flat(),
-    ];
-    return [
-      ...profiles.flatMap((profile) => trial.against(profile, node)),
-      ...claims.flatMap((claim) => this.claimFindings(claim, node, trial)),
-    ];
-  }
-
-  private claimFindings({ value, path }: Node, resource: Node, trial: Trial): Finding[] {
-    if (typeof value !== 'string' || !this.isKnown(value)) return [];
-    const profile = this.compiled.profile(value);
-    if (profile?.definition.type === resource.type) return trial.against(profile, resource);
-    const versions = this.compiled.library
-      .versions('StructureDefinition', partsOf(value).url)
-      .map(({ version }) => version ?? 'one with no version');
-    const message = profile
-      ? `${quote(value)} is a profile of ${profile.definition.type}, not of ${resource.type}: remove the claim.`
-      : `The policy has this profile as ${versions.join(' and ')}, and not as ${quote(partsOf(value).version)}: claim what it has, or leave out the version.`;
-    return [{ severity: 'error', problem: { type: 'invalid', expression: path, message } }];
-  }
-
-  /** Whether some version of a profile is loaded. */
-  private isKnown(canonical: string): boolean {
-    return this.compiled.profile(partsOf(canonical).url) !== undefined;
-  }
-
-  private boundProfiles(type: string): LoadedProfile[] {
-    return this.bindings.filter(({ definition }) => definition.type === type);
-  }
-}
-
-function isDocumentOrPatch(node: Node): boolean {
-  if (node.type === 'Bundle') return node.text('type') === 'document';
-  return node.type === 'Bundle.entry' && isPatch(node);
 }
 
 function problemsIn(findings: Finding[], wanted: Finding['severity']): Problem[] {
-  return distinct(
-    findings.flatMap(({ severity, problem }) => (severity === wanted ? problem : [])),
-  );
+  const own = findings.filter(({ severity }) => severity === wanted);
+  return abridged(distinct(own.map(({ problem }) => problem)));
 }

@@ -30,7 +30,7 @@ export const targets: Aspect = (rule, compiler) => {
     if (!type) return [];
     const fitting = allowed.filter((target) => isOfType(type, target.type));
     if (fitting.length === 0) {
-      const demand = `requires ${rule.name} to refer to a ${types}, not a ${type}: refer to one.`;
+      const demand = `lets ${rule.name} refer only to ${types}, and this refers to ${type}: change the reference.`;
       return [fault(rule, 'structure', link.path, demand)];
     }
     const profiles = fitting.flatMap(({ profile }) => profile ?? []);

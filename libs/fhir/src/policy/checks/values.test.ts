@@ -110,6 +110,16 @@ it('holds an extension to its definition and its context, wherever it is', async
   expect(faults({ meta: undefined, ...on({ valueCode: 'a' }) })).toEqual(['extension[0]']);
 });
 
+it('requires a URI of an identifier in that system, if a profile holds the resource', async () => {
+  const { faults } = await judgeOf('Patient', {});
+  const identifier = ['urn:oid:1.2', '1.2'].map((value) => ({
+    system: 'urn:ietf:rfc:3986',
+    value,
+  }));
+  expect(faults({ identifier })).toEqual(['identifier[1].value']);
+  expect(faults({ identifier, meta: undefined })).toEqual([]);
+});
+
 it('follows an element that is defined by another', async () => {
   const { faults } = await judgeOf('Composition', {
     section: {},

@@ -96,13 +96,18 @@ export class Contents {
     if (!definition.url)
       return this.fault(file, `The ${definition.resourceType} has no url to be known by: add one.`);
     if (definition.resourceType === 'StructureDefinition') {
-      if (isProfile(definition) && !definition.snapshot)
+      const { notes } = this.remarks;
+      const isCore = definition.url.startsWith(`${CORE}/StructureDefinition/`);
+      if (isProfile(definition) && !definition.snapshot) {
+        // R4's own package has two such examples, and that must not keep it from being loaded.
+        if (isCore) return void notes.push(`${file} is left out: it has no snapshot.`);
         return this.fault(
           file,
-          'The profile has no snapshot: generate one, as the IG Publisher and "sushi --snapshot" do.',
+          'The profile has no snapshot: generate one, as the IG Publisher does.',
         );
-      if (!isProfile(definition) && !definition.url.startsWith(`${CORE}/`))
-        this.remarks.notes.push(`${file} constrains no type of R4, so nothing is held to it.`);
+      }
+      if (!isProfile(definition) && !isCore)
+        notes.push(`${file} constrains no type of R4, so nothing is held to it.`);
     }
     this.definitions.push({ file, resource: definition });
   }
@@ -110,8 +115,8 @@ export class Contents {
   private noteWhatIsLeftOut(): void {
     const { notes } = this.remarks;
     for (const [type, [first = '', ...more]] of this.others) {
-      const rest = more.length > 0 ? `, as are ${more.length} more` : '';
-      notes.push(`${first} is left out${rest}: a policy makes no use of a ${type}.`);
+      const rest = more.length > 0 ? `, with ${more.length} more of its type` : '';
+      notes.push(`${first} is left out${rest}: a policy makes no use of ${type}.`);
     }
     const loaded = [CORE_PACKAGE, ...this.manifests.map(({ resource }) => resource.name)];
     for (const { file, resource } of this.manifests) {
@@ -130,7 +135,7 @@ function isR4(release: string): boolean {
   return release.startsWith('4.0');
 }
 
-/** The limit on a record's lists, and the rules for its narrative, are nothing to a definition. */
-function isMalformation({ type }: Problem): boolean {
-  return type !== 'too-long' && type !== 'invariant';
+/** The limits on a record's lists and narrative do not suit a code system, and no check needs them. */
+function isMalformation({ type, expression = '' }: Problem): boolean {
+  return type !== 'too-long' && type !== 'invariant' && !expression.endsWith('.text.div');
 }
