@@ -1,6 +1,6 @@
-import type { Resource } from '#documents';
+import { matches, type Resource } from '#documents';
 import { bundle, warningEntries, type Bundle, type BundleEntry } from './resources.js';
-import type { SimpleQuery } from './search/simple.js';
+import type { SimpleQuery, SimpleSearch } from './search/simple.js';
 
 interface Found {
   entries: BundleEntry[];
@@ -28,4 +28,33 @@ export function searchset(
     ...entries.map((entry): BundleEntry => ({ ...entry, search: { mode: 'match' } })),
     ...warningEntries(warnings),
   ]);
+}
+
+interface Context {
+  fhirBase: string;
+  now: Date;
+  lenient: boolean;
+  /** The length of a page, if none is asked for and at most. Absent for no limit. */
+  counts?: { usual: number; most: number };
+}
+
+/** Answers a search among resources that are all in memory. They are paged by id. */
+export function searchAmong(
+  resources: readonly (Resource & { id: string })[],
+  kind: SimpleSearch,
+  query: URLSearchParams,
+  context: Context,
+): Bundle {
+  const { fhirBase, counts: { usual, most } = { usual: Infinity, most: Infinity } } = context;
+  const search = kind.parse(query, context);
+  const found = resources
+    .filter((resource) => matches(search.filter, resource.id, kind.index(resource)))
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
+  const rest = found.filter(({ id }) => id > (search.cursor ?? ''));
+  const page = rest.slice(0, Math.min(search.count ?? usual, most));
+  return searchset(`${fhirBase}/${kind.type}`, search, {
+    entries: page.map((resource) => entryFor(resource, fhirBase)),
+    total: found.length,
+    next: page.length < rest.length ? page.at(-1)?.id : undefined,
+  });
 }

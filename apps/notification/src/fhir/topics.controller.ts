@@ -1,6 +1,5 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { matches } from '#documents';
-import { entryFor, searchset, SUBSCRIPTION_TOPICS, TOPIC_SEARCH, topicResource } from '#fhir';
+import { searchAmong, SUBSCRIPTION_TOPICS, TOPIC_SEARCH, topicResource } from '#fhir';
 import {
   AcceptsFhir,
   Clock,
@@ -12,7 +11,7 @@ import {
 } from '#platform';
 import { notFound } from '#storage';
 
-const TOPICS = SUBSCRIPTION_TOPICS.map(topicResource).sort((a, b) => (a.id < b.id ? -1 : 1));
+const TOPICS = SUBSCRIPTION_TOPICS.map(topicResource);
 
 /** ITI-114. The only Basic resources here are the topics. */
 @Controller('fhir/Basic')
@@ -27,17 +26,8 @@ export class TopicsController {
   async search(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { fhirBase } = this.settings;
     const { query, lenient } = await readSearch(request);
-    const search = TOPIC_SEARCH.parse(query, { fhirBase, lenient, now: this.clock.now() });
-    const found = TOPICS.filter((topic) =>
-      matches(search.filter, topic.id, TOPIC_SEARCH.index(topic)),
-    );
-    const rest = found.filter(({ id }) => id > (search.cursor ?? ''));
-    const page = rest.slice(0, search.count);
-    const body = searchset(`${fhirBase}/Basic`, search, {
-      entries: page.map((topic) => entryFor(topic, fhirBase)),
-      total: found.length,
-      next: page.length < rest.length ? page.at(-1)?.id : undefined,
-    });
+    const context = { fhirBase, lenient, now: this.clock.now() };
+    const body = searchAmong(TOPICS, TOPIC_SEARCH, query, context);
     await sendFhir(reply, { body }, query);
   }
 

@@ -1,10 +1,9 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { matches, Refusal } from '#documents';
+import { Refusal } from '#documents';
 import {
   DEFINITION_SEARCHES,
-  entryFor,
   Policy,
-  searchset,
+  searchAmong,
   type Definition,
   type SimpleSearch,
 } from '#fhir';
@@ -26,32 +25,20 @@ const [DEFAULT_COUNT, MAX_COUNT] = [20, 100];
 @Controller(DEFINITION_SEARCHES.map(({ type }) => `fhir/${type}`))
 @UseGuards(AcceptsFhir)
 export class DefinitionsController {
-  private readonly definitions: Definition[];
-
   constructor(
     private readonly policy: Policy,
     private readonly settings: Settings,
     private readonly clock: Clock,
-  ) {
-    this.definitions = policy.definitions.toSorted((a, b) => (a.id < b.id ? -1 : 1));
-  }
+  ) {}
 
   @Get(['', '_search'])
   async search(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { fhirBase, maxCount } = this.settings;
     const kind = this.kindOf(request);
     const { query, lenient } = await readSearch(request);
-    const search = kind.parse(query, { fhirBase, lenient, now: this.clock.now() });
-    const found = this.all(kind).filter((item) =>
-      matches(search.filter, item.id, kind.index(item)),
-    );
-    const rest = found.filter(({ id }) => id > (search.cursor ?? ''));
-    const page = rest.slice(0, Math.min(search.count ?? DEFAULT_COUNT, MAX_COUNT, maxCount));
-    const body = searchset(`${fhirBase}/${kind.type}`, search, {
-      entries: page.map((item) => entryFor(item, fhirBase)),
-      total: found.length,
-      next: page.length < rest.length ? page.at(-1)?.id : undefined,
-    });
+    const counts = { usual: DEFAULT_COUNT, most: Math.min(MAX_COUNT, maxCount) };
+    const context = { fhirBase, lenient, counts, now: this.clock.now() };
+    const body = searchAmong(this.all(kind), kind, query, context);
     await sendFhir(reply, { body }, query);
   }
 
@@ -77,6 +64,6 @@ export class DefinitionsController {
   }
 
   private all({ type }: SimpleSearch): Definition[] {
-    return this.definitions.filter(({ resourceType }) => resourceType === type);
+    return this.policy.definitions.filter(({ resourceType }) => resourceType === type);
   }
 }

@@ -1,6 +1,14 @@
 // Goes through a resource, and finds what holds each part of it: a binding, a claim, or an extension's URL.
-import { isAbsolute, quote, URI_SYSTEM, type Problem } from '#documents';
-import type { Compiler, Finding, LoadedProfile } from './check.js';
+import {
+  distinct,
+  isAbsolute,
+  MAX_PROBLEMS,
+  quote,
+  Refusal,
+  URI_SYSTEM,
+  type Problem,
+} from '#documents';
+import { errorsIn, type Compiler, type Finding, type LoadedProfile } from './check.js';
 import { partsOf } from './library.js';
 import type { Node } from './node.js';
 import { isPatch, type Trial } from './trial.js';
@@ -15,9 +23,13 @@ interface Standing {
   isHeld: boolean;
 }
 
+/** With this many errors there is no point in looking for more, or in asking which are old. */
+const MAX_ERRORS = 10 * MAX_PROBLEMS;
+
 export class Survey {
   /** By the path of the resource, or the bundle entry's resource, whose profiles found them. */
   readonly findings = new Map<string, Finding[]>();
+  private errors = 0;
 
   constructor(
     private readonly compiled: Compiled,
@@ -88,6 +100,10 @@ export class Survey {
     const known = this.findings.get(path) ?? [];
     for (const finding of findings) known.push(finding);
     this.findings.set(path, known);
+    this.errors += errorsIn(findings).length;
+    if (this.errors <= MAX_ERRORS) return;
+    const errors = errorsIn([...this.findings.values()].flat());
+    throw new Refusal(distinct(errors.map(({ problem }) => problem)));
   }
 }
 

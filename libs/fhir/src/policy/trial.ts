@@ -68,8 +68,8 @@ export class Trial {
   /** The entry that a link means, in the bundle that it is part of. */
   entryOf(link: Node): Node | undefined {
     const own = link.container.place?.parent;
-    if (own?.type !== 'Bundle.entry') return undefined;
     const url = urlOf(link).replace(/\/_history\/[^/]+$/, '');
+    if (!url || own?.type !== 'Bundle.entry') return undefined;
     const entries = this.indexOf(own.resource);
     return entries.get((own.text('fullUrl')?.replace(TAIL, '') ?? '') + url) ?? entries.get(url);
   }

@@ -4,6 +4,7 @@ import type { Slicing } from '../definitions.js';
 import type { Node } from '../node.js';
 import type { Rule } from '../rule.js';
 import type { Trial } from '../trial.js';
+import { isRequired } from './discriminator-path.js';
 import { membershipOf, type Test } from './discriminators.js';
 
 /** `at` is the path of the element, which may have no items. */
@@ -18,7 +19,13 @@ interface Slice {
 /** The check of an element, as part of the node above it. */
 export function childCheck(rule: Rule, compiler: Compiler): Check {
   const check = listCheck(rule, compiler);
-  return (parent, trial) => check(parent.children(rule.name), `${parent.path}.${rule.name}`, trial);
+  // Most of a snapshot's elements are optional, and most of those are absent.
+  const isOptional = ![rule, ...rule.slices].some(isRequired);
+  return (parent, trial) => {
+    const items = parent.children(rule.name);
+    if (isOptional && items.length === 0) return [];
+    return check(items, `${parent.path}.${rule.name}`, trial);
+  };
 }
 
 function listCheck(rule: Rule, compiler: Compiler, outer?: Slicing): ListCheck {

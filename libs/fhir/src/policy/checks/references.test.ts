@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { judgeOf } from '../../../../../test/support/load-policy.js';
-import { core, profile, referringTo, urlOf } from '../../../../../test/support/policy.js';
+import { judgeOf, loaded } from '../../../../../test/support/load-policy.js';
+import { claiming, core, profile, referringTo, urlOf } from '../../../../../test/support/policy.js';
 
 const male = profile('male', 'Patient', { gender: { fixedCode: 'male' } });
 const female = { resourceType: 'Patient', id: 'x', gender: 'female' };
@@ -15,6 +15,23 @@ it.each([
   const { faults } = await judgeOf('List', { subject: referringTo(core('Patient')) });
   expect(faults({ subject, contained: [{ resourceType: 'Group', id: 'x' }] })).toEqual(['subject']);
   expect(faults({ subject: { reference: 'Patient/1' } })).toEqual([]);
+});
+
+it('finds a target among a bundle’s entries, and takes no reference without a URL for one', async () => {
+  const { policy } = await loaded([
+    profile('own', 'List', { subject: referringTo(core('Patient')) }),
+  ]);
+  const listOf = (subject, i) => ({
+    fullUrl: `urn:list:${i}`,
+    resource: { resourceType: 'List', ...claiming('own'), subject },
+  });
+  const entry = [
+    ...[{ reference: 'urn:group' }, { display: 'A' }].map(listOf),
+    { fullUrl: 'urn:group', resource: { resourceType: 'Group' } },
+  ];
+  expect(policy.judge({ resourceType: 'Bundle', entry }, 'Bundle').problems).toMatchObject([
+    { expression: 'Bundle.entry[0].resource.subject' },
+  ]);
 });
 
 it('holds a contained target to its profile', async () => {

@@ -120,6 +120,12 @@ it('requires a URI of an identifier in that system, if a profile holds the resou
   expect(faults({ identifier, meta: undefined })).toEqual([]);
 });
 
+it('gives up on a resource with very many faults', async () => {
+  const { faults } = await judgeOf('Patient', { name: {}, 'name.given': { fixedString: 'A' } });
+  const name = Array(200).fill({ given: Array(1000).fill('B') });
+  expect(() => faults({ name })).toThrow('Only the first 1000 problems');
+});
+
 it('follows an element that is defined by another', async () => {
   const { faults } = await judgeOf('Composition', {
     section: {},

@@ -45,7 +45,7 @@ export class Contents {
 
   private read({ name, bytes }: PolicyFile): void {
     try {
-      if (bytes.length === 0) throw Refusal.of('invalid', 'structure', 'It is empty.');
+      if (bytes.length === 0) throw unusable('It is empty.');
       const parsed = parseBody(bytes, /\.xml$/i.test(name) ? 'xml' : 'json', {
         maxDepth: MAX_DEPTH,
       });
@@ -53,7 +53,11 @@ export class Contents {
       else this.add(name, parsed);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.fault(name, error.message);
+      // The parsers speak to the sender of a request.
+      const message = error.message
+        .replace(/^The body/, 'It')
+        .replace(/, or name its charset.*/, '.');
+      this.remarks.faults.push(`${name}: ${message}`);
     }
   }
 
@@ -61,13 +65,13 @@ export class Contents {
     const resource: Manifest = isObject(value) ? value : {};
     const releases = [resource.fhirVersions ?? '4.0.1'].flat().map(String);
     if (releases.some(isR4)) this.manifests.push({ file, resource });
-    else this.fault(file, `The package is for FHIR ${releases.join(', ')}: use its R4 edition.`);
+    else throw unusable(`The package is for FHIR ${releases.join(', ')}: use its R4 edition.`);
   }
 
   private add(file: string, parsed: Parsed): void {
     const { resourceType: type, entry, fhirVersion } = isObject(parsed.value) ? parsed.value : {};
     if (typeof type !== 'string')
-      return this.fault(file, 'It has no resourceType, and so is no FHIR resource: remove it.');
+      throw unusable('It has no resourceType, and so is no FHIR resource: remove it.');
     if (type === 'Bundle' && Array.isArray(entry) && parsed.problems.length === 0) {
       const held = (parsed.value as Bundle).entry?.filter((item) => isObject(item)) ?? [];
       for (const { resource } of held)
@@ -79,12 +83,12 @@ export class Contents {
 
     const releases = [fhirVersion ?? '4.0.1'].flat().map(String);
     if (!releases.some(isR4))
-      return this.fault(file, `It is for FHIR ${releases.join(', ')}: use its R4 edition.`);
+      throw unusable(`It is for FHIR ${releases.join(', ')}: use its R4 edition.`);
     const [problem, ...more] = formProblems(parsed).filter(isMalformation);
     if (problem) {
       const rest = more.length > 0 ? ` There are ${more.length} more such faults.` : '';
       const at = problem.expression ?? type;
-      return this.fault(file, `It is not valid R4 at ${at}. ${problem.message}${rest}`);
+      throw unusable(`It is not valid R4 at ${at}. ${problem.message}${rest}`);
     }
     if (type !== 'Bundle') this.keep(file, parsed.value as Resource);
   }
@@ -94,17 +98,14 @@ export class Contents {
       return void this.guides.push({ file, resource: resource as ImplementationGuide });
     const definition = resource as Definition;
     if (!definition.url)
-      return this.fault(file, `The ${definition.resourceType} has no url to be known by: add one.`);
+      throw unusable(`The ${definition.resourceType} has no url to be known by: add one.`);
     if (definition.resourceType === 'StructureDefinition') {
       const { notes } = this.remarks;
       const isCore = definition.url.startsWith(`${CORE}/StructureDefinition/`);
       if (isProfile(definition) && !definition.snapshot) {
         // R4's own package has two such examples, and that must not keep it from being loaded.
         if (isCore) return void notes.push(`${file} is left out: it has no snapshot.`);
-        return this.fault(
-          file,
-          'The profile has no snapshot: generate one, as the IG Publisher does.',
-        );
+        throw unusable('The profile has no snapshot: generate one, as the IG Publisher does.');
       }
       if (!isProfile(definition) && !isCore)
         notes.push(`${file} constrains no type of R4, so nothing is held to it.`);
@@ -125,10 +126,10 @@ export class Contents {
         notes.push(`${file} depends on packages that are not loaded: ${missing.join(', ')}.`);
     }
   }
+}
 
-  private fault(file: string, message: string): void {
-    this.remarks.faults.push(`${file}: ${message}`);
-  }
+function unusable(message: string): Refusal {
+  return Refusal.of('invalid', 'structure', message);
 }
 
 function isR4(release: string): boolean {

@@ -86,6 +86,10 @@ it.each([
   [/has no StructureDefinition/, { 'notes.txt': 'Notes' }],
   [/a\.json: .* line 1/, { 'a.json': '{' }],
   [/a\.json: It is empty/, { 'a.json': '' }],
+  [
+    /a\.json: It is not valid utf-8 .* save it as UTF-8\.$/,
+    { 'a.json': Buffer.from('{"é"', 'latin1') },
+  ],
   [/a\.xml: /, { 'a.xml': '<ValueSet' }],
   [/a\.json: It has no resourceType/, { 'a.json': [] }],
   [/a\.json: .*"Valueset"/, { 'a.json': { ...SET, resourceType: 'Valueset' } }],

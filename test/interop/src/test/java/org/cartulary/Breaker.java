@@ -23,7 +23,6 @@ final class Breaker {
           "mode", List.of("snapshot"),
           "use", List.of("usual", "official", "temp"),
           "code", List.of("wrong", "folder", "submissionset", "report", "complaint", "discharge-letter"),
-          "method", List.of("PUT", "GET"),
           "reference", List.of("Patient/x", "Group/x", "Device/x", "Organization/x", "Binary/x"),
           "system", List.of("https://other.example/system"),
           "url", List.of("https://other.example/thing"),
@@ -76,15 +75,13 @@ final class Breaker {
       copy("remove", at, steps, parent -> parent.remove(name));
       JsonElement value = member.getValue();
       if (value.isJsonArray()) visitList(value.getAsJsonArray(), steps, name, path + "." + name);
-      // A bundle's resources are examples in their own right.
-      else if (value.isJsonObject() && !name.equals("resource") && !name.equals("text"))
-        visit(value.getAsJsonObject(), at, path + "." + name);
+      else if (value.isJsonObject()) visit(value.getAsJsonObject(), at, path + "." + name);
       else if (value.isJsonPrimitive()) {
         var others = name.equals("valueCode") ? List.of("wrong") : OTHER_VALUES.getOrDefault(name, List.of());
         for (String other : others)
           copy("set " + other + " at", at, steps, parent -> parent.add(name, new JsonPrimitive(other)));
       }
-      if (name.equals("reference") && !example.get("resourceType").getAsString().equals("Bundle"))
+      if (name.equals("reference"))
         for (String target : TARGETS) contain(JsonParser.parseString(target).getAsJsonObject(), at, steps);
       if (node.has("url") && name.startsWith("value"))
         copy("retype", at, steps, parent -> {

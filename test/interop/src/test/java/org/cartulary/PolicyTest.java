@@ -35,7 +35,7 @@ class PolicyTest {
   private static final FhirContext FHIR = FhirContext.forR4Cached();
   private static final Path PACKAGE = Path.of(System.getProperty("policy.package"));
   private static final String SERVER = System.getProperty("policy.server");
-  private static final String TYPES = System.getProperty("policy.types", "DocumentReference|DocumentManifest|List|Patient");
+  private static final String TYPES = "DocumentReference|DocumentManifest|List|Patient";
 
   private final HttpClient http = HttpClient.newHttpClient();
   private final PrePopulatedValidationSupport definitions = new PrePopulatedValidationSupport(FHIR);
