@@ -172,6 +172,15 @@ onOwnSetups('A policy', (start) => {
       ]);
   });
 
+  it('tells once of a target in the same bundle, though both services see it', async () => {
+    const target = entry({ resourceType: 'Patient', ...known('7') });
+    const response = await api.submit(target, entry(letter({ reference: target.fullUrl })));
+    expect(placesIn(response)).toEqual([
+      'Bundle.entry[0].resource.identifier[0].value',
+      'Bundle.entry[1].resource.subject',
+    ]);
+  });
+
   it('holds a set to the profiles of both its forms, but for its status', async () => {
     const member = entry(document(subject));
     const list = (fields) =>
