@@ -11,8 +11,25 @@ const SPECIALISED: Readonly<Record<string, string[]>> = {
   Quantity: ['Age', 'Count', 'Distance', 'Duration'],
 };
 
-/** An extension's context: the elements that it may be put on. */
-export function placementOf({ definition, root }: LoadedProfile, compiler: Compiler): Check {
+/** Where an extension may be put, and how many times. */
+export function placementOf(profile: LoadedProfile, compiler: Compiler): Check {
+  const checks = [contextOf(profile, compiler), repeatsOf(profile)];
+  return (node, trial) => checks.flatMap((check) => check(node, trial));
+}
+
+function repeatsOf({ root }: LoadedProfile): Check {
+  const { max = '*' } = root.element;
+  const demand = `allows its extension at most ${max} to an element: remove this one.`;
+  return (node) => {
+    const { place, path } = node;
+    if (max === '*' || !place) return [];
+    const earlier = place.parent.children(place.name).slice(0, place.index);
+    const { length } = earlier.filter((other) => other.text('url') === node.text('url'));
+    return length < Number(max) ? [] : [fault(root, 'extension', path, demand)];
+  };
+}
+
+function contextOf({ definition, root }: LoadedProfile, compiler: Compiler): Check {
   const { context = [], contextInvariant } = definition;
   if (contextInvariant) compiler.gap(root, 'an extension’s contextInvariant is not supported');
   const isUnclear = context.some(({ type }) => type === 'fhirpath');

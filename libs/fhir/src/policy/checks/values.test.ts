@@ -110,6 +110,12 @@ it('holds an extension to its definition and its context, wherever it is', async
   expect(faults({ meta: undefined, ...on({ valueCode: 'a' }) })).toEqual(['extension[0]']);
 });
 
+it('allows an extension as many times as its definition does', async () => {
+  const { faults } = await judgeOf('Patient', {}, profile('e', 'Extension', { '': { max: '1' } }));
+  const extension = ['e', 'f', 'e'].map((id) => ({ url: urlOf(id), valueCode: 'a' }));
+  expect(faults({ extension })).toEqual(['extension[2]']);
+});
+
 it('requires a URI of an identifier in that system, if a profile holds the resource', async () => {
   const { faults } = await judgeOf('Patient', {});
   const identifier = ['urn:oid:1.2', '1.2'].map((value) => ({
