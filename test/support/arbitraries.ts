@@ -1,11 +1,6 @@
 // Random valid FHIR, made from the same definitions as the server's, and full of awkward values.
 import fc from 'fast-check';
-import {
-  codesOf,
-  definitionOf,
-  isPrimitive,
-  jsonName,
-} from '../../libs/fhir/src/definitions/definitions.js';
+import { isPrimitive, R4 } from '../../libs/fhir/src/definitions/definitions.js';
 
 export const SEED = 20_240_301;
 
@@ -62,16 +57,18 @@ const PRIMITIVES = {
 const REFUSED = ['modifierExtension', 'implicitRules'];
 
 /** An object of a type. `pick` draws from an arbitrary, as `fc.gen()` does. */
-export function instanceOf(type, pick, depth = 0) {
+export function instanceOf(type, pick, depth = 0, schema = R4) {
   const draw = (arbitrary) => pick((same) => same, arbitrary);
   const node = {};
-  for (const element of definitionOf(type).elements) {
+  for (const element of schema.definitionOf(type).elements) {
     const isWanted = element.required || (depth < 4 && draw(fc.nat(2 + depth * 3)) === 1);
     if (!isWanted || REFUSED.includes(element.name) || element.types[0] === 'Resource') continue;
     const held = draw(fc.constantFrom(...element.types));
-    const name = jsonName(element, held);
+    const name = schema.jsonName(element, held);
     const count = element.repeats ? draw(fc.integer({ min: 1, max: 3 })) : 1;
-    const items = Array.from({ length: count }, () => itemOf(element, held, pick, draw, depth));
+    const items = Array.from({ length: count }, () =>
+      itemOf(element, held, pick, draw, depth, schema),
+    );
     for (const [key, side] of [
       [name, 0],
       [`_${name}`, 1],
@@ -89,12 +86,12 @@ export function instanceOf(type, pick, depth = 0) {
   return node;
 }
 
-function itemOf(element, type, pick, draw, depth) {
-  if (!isPrimitive(type)) return [instanceOf(type, pick, depth + 1)];
+function itemOf(element, type, pick, draw, depth, schema) {
+  if (!isPrimitive(type)) return [instanceOf(type, pick, depth + 1, schema)];
   const value = draw(
-    element.valueSet ? fc.constantFrom(...codesOf(element.valueSet)) : PRIMITIVES[type],
+    element.valueSet ? fc.constantFrom(...schema.codesOf(element.valueSet)) : PRIMITIVES[type],
   );
   const form = element.attribute || type === 'xhtml' || element.name === 'id' ? 0 : draw(fc.nat(6));
-  const extras = form >= 5 ? instanceOf('Element', pick, depth + 1) : undefined;
+  const extras = form >= 5 ? instanceOf('Element', pick, depth + 1, schema) : undefined;
   return [form === 6 ? undefined : value, extras];
 }

@@ -1,5 +1,6 @@
 import type { Identifier, Reference, Resource } from './models/datatypes.js';
 import type { Party } from './models/records.js';
+import { splitRelease } from './releases.js';
 
 /** A record on this server. Stored references to one are always relative. */
 export interface LocalTarget {
@@ -82,12 +83,12 @@ export function parseName(text: string, baseUrl: string): string | undefined {
   return localTarget(reference) || isAbsolute(reference) ? referenceName(reference) : undefined;
 }
 
-/** A server on loopback is the same server under each of loopback's names. */
+/** A server is the same under each release's base and, on loopback, under each of loopback's names. */
 export function relativeTo(baseUrl: string, url: string): string {
   const plain = (text: string): string =>
     text.replace(/(?<=^https?:\/\/)(localhost|\[::1\])(?=[:/])/, '127.0.0.1');
   const [base, own] = [`${plain(baseUrl)}/`, plain(url)];
-  return own.startsWith(base) ? own.slice(base.length) : url;
+  return own.startsWith(base) ? splitRelease(own.slice(base.length))[1] : url;
 }
 
 /** The contained resource that a `#id` reference points to. */

@@ -1,4 +1,6 @@
 import { MAX_PROBLEMS, Refusal, type Problem, type Resource } from '#documents';
+import { R4 } from './definitions/definitions.js';
+import type { Schema } from './definitions/schema.js';
 import { stringifyJson } from './json/decimal.js';
 import { parseJson } from './json/parse.js';
 import { structureProblems } from './structure/validate.js';
@@ -31,17 +33,17 @@ export function formatOf(mediaType: string | undefined): Format | undefined {
 export function parseBody(
   bytes: Buffer,
   format: Format,
-  { charset, maxDepth }: { charset?: string; maxDepth: number },
+  { charset, maxDepth, schema }: { charset?: string; maxDepth: number; schema?: Schema },
 ): Parsed {
   if (bytes.length === 0) throw Refusal.of('invalid', 'structure', 'The request has no body.');
-  if (format === 'xml') return readXml(decodeXml(bytes, charset), maxDepth);
+  if (format === 'xml') return readXml(decodeXml(bytes, charset), maxDepth, schema);
   return { value: parseJson(decodeText(bytes, charset), maxDepth), problems: [] };
 }
 
 /** Every fault of form. A fault of the XML leaves a gap behind it, which is not reported as well. */
-export function formProblems({ value, problems }: Parsed, path?: string): Problem[] {
+export function formProblems({ value, problems }: Parsed, path?: string, schema = R4): Problem[] {
   const reported = new Set(problems.map(({ expression }) => expression));
-  const others = structureProblems(value, path).filter(
+  const others = structureProblems(value, path, schema).filter(
     ({ expression }) => !reported.has(expression),
   );
   return [...problems, ...others];
@@ -63,6 +65,6 @@ export function resourceIn(
   return body.value as Resource;
 }
 
-export function serialize(resource: object, format: Format, pretty = false): string {
-  return format === 'xml' ? writeXml(resource, pretty) : stringifyJson(resource, pretty);
+export function serialize(resource: object, format: Format, pretty = false, schema = R4): string {
+  return format === 'xml' ? writeXml(resource, pretty, schema) : stringifyJson(resource, pretty);
 }

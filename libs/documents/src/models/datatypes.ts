@@ -1,6 +1,7 @@
 // The parts of FHIR R4's data types that sharing depends on. Stored records keep every element
 // that was sent, whether or not it is named here.
 import { IsDefined } from 'class-validator';
+import type { Attachment } from './attachment.js';
 
 export interface Coding {
   system?: string;
@@ -49,6 +50,7 @@ export interface Extension {
   valueReference?: Reference;
   valueIdentifier?: Identifier;
   valueCodeableConcept?: CodeableConcept;
+  valueAttachment?: Attachment;
 }
 
 export interface Meta {

@@ -1,81 +1,32 @@
+// R4, in which every record is stored.
 import generated from './r4.generated.json' with { type: 'json' };
+import { Schema, type ElementRow, type TypeDefinition } from './schema.js';
 
-/** One element of a type, as the generated table has it. */
-export interface ElementRow {
-  /** A choice ends in `[x]`. */
-  name: string;
-  types: string[];
-  required?: boolean;
-  repeats?: boolean;
-  /** Whether `_summary=true` keeps it. */
-  summary?: boolean;
-  /** Whether XML has it as an attribute. Such an element takes no extensions. */
-  attribute?: boolean;
-  /** The value set of a required binding. */
-  valueSet?: string;
-  /** The resource types that a reference may point to. Absent for any. */
-  targets?: string[];
-}
+export { elementName, isPrimitive } from './schema.js';
+export type { ElementRow, Property, TypeDefinition } from './schema.js';
 
-/** An element under one of its JSON names: `valueString` is `value[x]` as a string. */
-export interface Property {
-  element: ElementRow;
-  type: string;
-}
+const patterns: Record<string, string> = generated.patterns;
 
-export interface TypeDefinition {
-  elements: readonly ElementRow[];
-  properties: ReadonlyMap<string, Property>;
-}
+export const R4 = new Schema(generated);
 
-const tables = generated as {
-  resources: string[];
-  patterns: Record<string, string>;
-  valueSets: Record<string, string[]>;
-  types: Record<string, ElementRow[]>;
-};
-
-export const RESOURCE_TYPES: readonly string[] = tables.resources;
-
-const resourceTypes = new Set(RESOURCE_TYPES);
-const compiled = new Map<string, TypeDefinition>();
+export const RESOURCE_TYPES = R4.resources;
 
 export function isResourceType(name: unknown): name is string {
-  return resourceTypes.has(name as string);
-}
-
-export function isPrimitive(type: string): boolean {
-  return type.charAt(0) >= 'a';
+  return R4.isResource(name);
 }
 
 export function patternOf(primitive: string): RegExp {
-  return new RegExp(`^(?:${tables.patterns[primitive] ?? ''})$`);
+  return new RegExp(`^(?:${patterns[primitive] ?? ''})$`);
 }
 
 export function codesOf(valueSet: string): readonly string[] {
-  return tables.valueSets[valueSet] ?? [];
+  return R4.codesOf(valueSet);
 }
 
-/** The name that a path gives an element: a choice goes without its type. */
-export function elementName({ name }: ElementRow): string {
-  return name.replace('[x]', '');
+export function jsonName(element: ElementRow, type: string): string {
+  return R4.jsonName(element, type);
 }
 
-/** The name that an element has in JSON when it holds the given type. */
-export function jsonName({ name }: ElementRow, type: string): string {
-  return name.replace('[x]', type.charAt(0).toUpperCase() + type.slice(1));
-}
-
-/** A resource, a data type, or a backbone element named by its path. Compiled on first use. */
 export function definitionOf(type: string): TypeDefinition {
-  let definition = compiled.get(type);
-  if (!definition) {
-    const elements = tables.types[type] ?? [];
-    const properties = elements.flatMap((element) =>
-      element.types.map((type) => [jsonName(element, type), { element, type }] as const),
-    );
-    definition = { elements, properties: new Map(properties) };
-    compiled.set(type, definition);
-  }
-  return definition;
+  return R4.definitionOf(type);
 }

@@ -1,5 +1,6 @@
 import { isObject, quote, Refusal, type Resource } from '#documents';
-import { definitionOf, jsonName, type ElementRow } from '../definitions/definitions.js';
+import { R4 } from '../definitions/definitions.js';
+import type { ElementRow, Schema } from '../definitions/schema.js';
 import { elementNamed, locate, PatchFault, typeAt, type Node, type Place } from './locate.js';
 
 /** A parameter or a part of one, already checked for structure. */
@@ -13,10 +14,11 @@ export function applyFhirPathPatch(
   resource: Resource,
   patch: { parameter?: Part[] },
   path: string,
+  schema = R4,
 ): void {
   (patch.parameter ?? []).forEach((operation, i) => {
     try {
-      apply(resource, operation);
+      apply(resource, operation, schema);
     } catch (error) {
       if (!(error instanceof PatchFault)) throw error;
       throw Refusal.of(
@@ -29,7 +31,7 @@ export function applyFhirPathPatch(
   });
 }
 
-function apply(resource: Resource, operation: Part): void {
+function apply(resource: Resource, operation: Part, schema: Schema): void {
   if (operation.name !== 'operation') throw new PatchFault('its name must be "operation"');
   const part = (name: string): Part => {
     const found = operation.part?.find((item) => item.name === name);
@@ -37,7 +39,7 @@ function apply(resource: Resource, operation: Part): void {
     return found;
   };
   const text = (name: string): string => String(plainValue(part(name))?.value);
-  const places = locate(resource, text('path'));
+  const places = locate(resource, text('path'), schema);
 
   switch (text('type')) {
     case 'add':
@@ -52,7 +54,7 @@ function apply(resource: Resource, operation: Part): void {
     case 'insert': {
       const first = firstOfList(places);
       const index = position(text('index'), places.length);
-      const { value } = build(elementAt(first), part('value'));
+      const { value } = build(elementAt(first), part('value'), schema);
       for (const [list, isValues] of listsAt(first)) list.splice(index, 0, isValues ? value : null);
       return;
     }
@@ -74,7 +76,7 @@ function add(place: Place, name: string, part: Part): void {
   const node = place.value;
   if (!element || !isObject(node))
     throw new PatchFault(`${place.type} has no element ${quote(name)}`);
-  const { key, value } = build(element, part);
+  const { key, value } = build(element, part, place.schema);
   if (element.repeats) {
     node[key] = [node[key] ?? [], [value]].flat();
     if (Array.isArray(node[`_${key}`])) (node[`_${key}`] as unknown[]).push(null);
@@ -83,7 +85,7 @@ function add(place: Place, name: string, part: Part): void {
 }
 
 function replace(place: Place, part: Part): void {
-  const { key, value } = build(elementAt(place), part);
+  const { key, value } = build(elementAt(place), part, place.schema);
   const holder = holderOf(place);
   if (place.index !== undefined) (holder[key] as unknown[])[place.index] = value;
   else {
@@ -105,11 +107,11 @@ function remove(place: Place): void {
 }
 
 /** The JSON for an element, from a part that has a value, or a part for each of its children. */
-function build(element: ElementRow, part: Part): { key: string; value: unknown } {
+function build(element: ElementRow, part: Part, schema: Schema): { key: string; value: unknown } {
   const plain = plainValue(part);
-  if (plain) return { key: jsonName(element, plain.type), value: plain.value };
+  if (plain) return { key: schema.jsonName(element, plain.type), value: plain.value };
   const [type = ''] = element.types;
-  const place: Place = { value: part.resource ?? {}, type, key: '' };
+  const place: Place = { value: part.resource ?? {}, type, schema, key: '' };
   for (const child of part.part ?? []) add(place, child.name, child);
   return { key: element.name, value: place.value };
 }
@@ -148,7 +150,7 @@ function holderOf({ parent }: Place): Node {
 }
 
 function elementAt({ parent, key }: Place): ElementRow {
-  const element = parent && definitionOf(typeAt(parent)).properties.get(key)?.element;
+  const element = parent?.schema.definitionOf(typeAt(parent)).properties.get(key)?.element;
   if (!element) throw new PatchFault('its path must select an element, not the whole resource');
   return element;
 }

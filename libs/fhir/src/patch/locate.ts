@@ -1,11 +1,5 @@
 import { isObject, type Resource } from '#documents';
-import {
-  definitionOf,
-  elementName,
-  isPrimitive,
-  jsonName,
-  type ElementRow,
-} from '../definitions/definitions.js';
+import { elementName, isPrimitive, type ElementRow, type Schema } from '../definitions/schema.js';
 
 export type Node = Record<string, unknown>;
 
@@ -13,6 +7,7 @@ export type Node = Record<string, unknown>;
 export interface Place {
   value: unknown;
   type: string;
+  schema: Schema;
   parent?: Place;
   key: string;
   index?: number;
@@ -44,9 +39,9 @@ const STEPS: [RegExp, (places: Place[], ...captured: string[]) => Place[]][] = [
  * `extension('url')` and `where(name = 'text')`. The whole language is not offered because it can
  * loop for ever, and a patch runs in the registry, in its patient's turn.
  */
-export function locate(resource: Resource, path: string): Place[] {
+export function locate(resource: Resource, path: string, schema: Schema): Place[] {
   const { resourceType } = resource;
-  let places: Place[] = [{ value: resource, type: resourceType, key: '' }];
+  let places: Place[] = [{ value: resource, type: resourceType, schema, key: '' }];
   let rest = `.${path.trim()}`.replace(new RegExp(String.raw`^\.${resourceType}\b`), '');
   while (rest !== '') {
     const [pattern, select] = STEPS.find(([step]) => step.test(rest)) ?? [];
@@ -69,20 +64,28 @@ export function typeAt({ type, value }: Place): string {
 
 /** FHIRPath names a choice without its type: `value`, not `valueString`. */
 export function elementNamed(place: Place, name: string): ElementRow | undefined {
-  return definitionOf(typeAt(place)).elements.find((row) => elementName(row) === name);
+  return place.schema.definitionOf(typeAt(place)).elements.find((row) => elementName(row) === name);
 }
 
 function childrenOf(places: Place[], name: string): Place[] {
   return places.flatMap((parent) => {
-    const node = parent.value;
+    const { value: node, schema } = parent;
     if (!isObject(node) || isPrimitive(parent.type)) return [];
     const element = elementNamed(parent, name);
     if (!element) return [];
     return element.types.flatMap((type): Place[] => {
-      const key = jsonName(element, type);
+      const key = schema.jsonName(element, type);
       const value = node[key];
-      if (!Array.isArray(value)) return value === undefined ? [] : [{ value, type, parent, key }];
-      return value.map((item: unknown, index) => ({ value: item, type, parent, key, index }));
+      if (!Array.isArray(value))
+        return value === undefined ? [] : [{ value, type, schema, parent, key }];
+      return value.map((item: unknown, index) => ({
+        value: item,
+        type,
+        schema,
+        parent,
+        key,
+        index,
+      }));
     });
   });
 }

@@ -6,18 +6,17 @@ import {
   type Problem,
   type Resource,
 } from '#documents';
+import { isResourceType, R4 } from '../definitions/definitions.js';
 import {
-  codesOf,
-  definitionOf,
   elementName,
   isPrimitive,
-  isResourceType,
   type ElementRow,
   type Property,
-} from '../definitions/definitions.js';
+  type Schema,
+} from '../definitions/schema.js';
 import { stringifyJson } from '../json/decimal.js';
 import { containmentProblems } from './containment.js';
-import { invariantProblems } from './invariants.js';
+import { invariantProblems, modifierProblems } from './invariants.js';
 import { narrativeFault } from './narrative.js';
 import { PRIMITIVES } from './primitives.js';
 import { referenceProblems } from './references.js';
@@ -28,16 +27,15 @@ type Node = Record<string, unknown>;
 const MAX_REPEATS = 1000;
 
 /** The lists that are as long as a set is large. The limit on that applies instead. */
-const LONG_LISTS = new Set([
-  definitionOf('Bundle').properties.get('entry')?.element,
-  definitionOf('DocumentManifest').properties.get('content')?.element,
-  definitionOf('List').properties.get('entry')?.element,
-]);
+const LONG_LISTS = { Bundle: 'entry', DocumentManifest: 'content', List: 'entry' };
 
-/** Everything that keeps parsed JSON from being a FHIR R4 resource, each with its FHIRPath. */
-export function structureProblems(resource: unknown, path?: string): Problem[] {
+/**
+ * Everything that keeps parsed JSON from being a FHIR resource, each with its FHIRPath. Invariants
+ * are R4's, so a resource of another release is held to them once it has been mapped.
+ */
+export function structureProblems(resource: unknown, path?: string, schema = R4): Problem[] {
   const type = isObject(resource) ? resource.resourceType : undefined;
-  const walk = new Walk();
+  const walk = new Walk(schema);
   walk.resource(resource, path ?? (isResourceType(type) ? type : 'Resource'));
   return walk.problems;
 }
@@ -45,30 +43,28 @@ export function structureProblems(resource: unknown, path?: string): Problem[] {
 class Walk {
   readonly problems: Problem[] = [];
 
+  constructor(private readonly schema: Schema) {}
+
   /** A contained resource is given its `container`, since `#id` references resolve there. */
   resource(node: unknown, path: string, container?: Resource): void {
-    if (!isObject(node) || !isResourceType(node.resourceType)) {
-      const found = isObject(node) ? `${quote(node.resourceType)} is not one` : 'this is no object';
-      this.report(
-        'structure',
-        path,
-        `A resource needs the resourceType of a FHIR R4 resource, and ${found}.`,
-      );
+    if (!isObject(node) || !this.schema.isResource(node.resourceType)) {
+      this.problems.push(unknownType(node, path, this.schema));
       return;
     }
     const resource = node as unknown as Resource;
     const known = this.problems.length;
     this.complex(node.resourceType, node, path, container ?? resource);
     // These rules follow references, and so need a resource that is sound.
-    if (!container && this.problems.slice(known).every(({ type }) => type === 'invariant'))
+    const isSound = this.problems.slice(known).every(({ type }) => type === 'invariant');
+    if (!container && isSound && this.schema === R4)
       this.problems.push(...containmentProblems(resource, path));
   }
 
   private complex(type: string, node: Node, path: string, root: Resource): void {
-    const { elements, properties } = definitionOf(type);
+    const { elements, properties } = this.schema.definitionOf(type);
     const present = new Map<ElementRow, string>();
     for (const key of Object.keys(node)) {
-      if (key === 'resourceType' && isResourceType(type)) continue;
+      if (key === 'resourceType' && this.schema.isResource(type)) continue;
       // `_name` holds the id and extensions of the primitive `name`.
       const name = key.startsWith('_') ? key.slice(1) : key;
       const property = properties.get(name);
@@ -93,7 +89,8 @@ class Walk {
         this.report('required', `${path}.${name}`, `${type}.${name} is required: add it.`);
       }
     }
-    this.problems.push(...invariantProblems(type, node, path));
+    this.problems.push(...modifierProblems(node, path));
+    if (this.schema === R4) this.problems.push(...invariantProblems(type, node, path));
   }
 
   private property(
@@ -116,7 +113,7 @@ class Walk {
 
     const lengths = new Set(given.map((side) => (Array.isArray(side) ? side.length : 0)));
     const [length = 0] = lengths;
-    if (length > MAX_REPEATS && !LONG_LISTS.has(property.element)) {
+    if (length > MAX_REPEATS && !this.isLongList(property.element)) {
       const message = `${name} has ${length} items, and the limit for a list is ${MAX_REPEATS}.`;
       this.problems.push({ category: 'too-large', type: 'too-long', expression: path, message });
     } else if (lengths.has(0)) {
@@ -151,7 +148,7 @@ class Walk {
       this.resource(value, path, element.name === 'contained' ? root : undefined);
     else if (!isPrimitive(type)) {
       this.element(type, value, path, root);
-      if (type === 'Reference' && isObject(value))
+      if (type === 'Reference' && isObject(value) && this.schema === R4)
         this.problems.push(...referenceProblems(value, element.targets, root, path));
     } else if (value === undefined) this.element('Element', extras, path, root);
     else {
@@ -188,13 +185,19 @@ class Walk {
     if (primitive && !primitive.accepts(value)) {
       this.report('value', path, `${name} must be ${primitive.form}, not ${shown(value)}.`);
     } else if (type === 'xhtml') {
-      const fault = narrativeFault(value as string);
+      const fault = this.schema === R4 && narrativeFault(value as string);
       if (fault) this.report('invariant', path, fault);
-    } else if (valueSet && !codesOf(valueSet).includes(value as string)) {
-      const codes = codesOf(valueSet);
+    } else if (valueSet && !this.schema.codesOf(valueSet).includes(value as string)) {
+      const codes = this.schema.codesOf(valueSet);
       const choices = codes.length <= 20 ? `one of ${codes.join(', ')}` : `a code of ${valueSet}`;
       this.report('code-invalid', path, `${name} must be ${choices}, not ${shown(value)}.`);
     }
+  }
+
+  private isLongList(element: ElementRow): boolean {
+    return Object.entries(LONG_LISTS).some(
+      ([type, name]) => this.schema.definitionOf(type).properties.get(name)?.element === element,
+    );
   }
 
   private report(type: IssueType, expression: string, message: string): void {
@@ -202,8 +205,21 @@ class Walk {
   }
 }
 
-function takesExtras({ element, type }: Property): boolean {
-  return isPrimitive(type) && type !== 'xhtml' && !element.attribute;
+function unknownType(node: unknown, expression: string, { name, resources }: Schema): Problem {
+  const type = isObject(node) ? node.resourceType : undefined;
+  if (name !== R4.name && typeof type === 'string') {
+    const known =
+      resources.length <= 20 ? ` The types that have one are ${resources.join(', ')}.` : '';
+    const message = `${quote(type)} has no mapping from ${name}: leave it out, refer to it by its URL, or send the record in R4.${known}`;
+    return { type: 'not-supported', expression, message };
+  }
+  const found = isObject(node) ? `${quote(type)} is not one` : 'this is no object';
+  const message = `A resource needs the resourceType of a FHIR ${name} resource, and ${found}.`;
+  return { type: 'structure', expression, message };
+}
+
+export function takesExtras({ element, type }: Property): boolean {
+  return isPrimitive(type) && type !== 'xhtml' && !element.attribute && !element.text;
 }
 
 function shown(value: unknown): string {

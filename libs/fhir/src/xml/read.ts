@@ -1,16 +1,13 @@
 import { MAX_PROBLEMS, quote, Refusal, type Problem } from '#documents';
-import {
-  definitionOf,
-  isPrimitive,
-  isResourceType,
-  type Property,
-} from '../definitions/definitions.js';
+import { isResourceType, R4 } from '../definitions/definitions.js';
+import { isPrimitive, type Property, type Schema } from '../definitions/schema.js';
 import { DECIMAL, toNumber } from '../json/decimal.js';
 import {
   attributeOf,
   elementsOf,
   FHIR_NAMESPACE,
   parseXml,
+  textOf,
   XHTML_NAMESPACE,
   type XmlElement,
 } from './tree.js';
@@ -38,13 +35,23 @@ const SCALARS: Readonly<Record<string, Scalar>> = {
 };
 
 /** Reads FHIR XML. Whatever JSON could get wrong as well is left to `structureProblems`. */
-export function readXml(text: string, maxDepth: number): Parsed {
-  const root = parseXml(text);
-  if (root.namespace !== FHIR_NAMESPACE || !isResourceType(root.name)) {
-    const message = `The root element must be a FHIR R4 resource with xmlns="${FHIR_NAMESPACE}", not ${quote(root.name)} in the namespace ${quote(root.namespace)}.`;
+export function readXml(text: string, maxDepth: number, schema = R4): Parsed {
+  return readElement(parseXml(text), text, maxDepth, schema);
+}
+
+/** Likewise for a resource that lies within other XML, which was parsed from `source`. */
+export function readElement(
+  root: XmlElement,
+  source: string,
+  maxDepth: number,
+  schema: Schema,
+): Parsed {
+  // Another release's tables know only the resources that are mapped. Validation names the others.
+  if (root.namespace !== FHIR_NAMESPACE || (schema === R4 && !isResourceType(root.name))) {
+    const message = `The root element must be a FHIR ${schema.name} resource with xmlns="${FHIR_NAMESPACE}", not ${quote(root.name)} in the namespace ${quote(root.namespace)}.`;
     throw Refusal.of('invalid', 'structure', message);
   }
-  const reader = new Reader(text, maxDepth);
+  const reader = new Reader(source, maxDepth, schema);
   return { value: reader.resource(root, root.name, 1), problems: reader.problems };
 }
 
@@ -55,21 +62,25 @@ class Reader {
   constructor(
     private readonly source: string,
     private readonly maxDepth: number,
+    private readonly schema: Schema,
   ) {}
 
   resource(element: XmlElement, path: string, depth: number): Node {
     const { name } = element;
     return {
       resourceType: name,
-      ...(isResourceType(name) && this.node(element, name, path, depth)),
+      ...(this.schema.isResource(name) && this.node(element, name, path, depth)),
     };
   }
 
   /** A primitive is read as an `Element`, and its caller reads its `value`. */
   private node(element: XmlElement, type: string, path: string, depth: number): Node {
-    const { elements, properties } = definitionOf(type);
+    const { elements, properties } = this.schema.definitionOf(type);
     const node: Node = {};
-    this.checkBare(element, path, (name) => {
+    const body = elements.find((row) => row.text);
+    const text = body && textOf(element).trim();
+    if (body && text) node[body.name] = text;
+    this.checkBare(body ? { ...element, children: [] } : element, path, (name) => {
       const isOwn = properties.get(name)?.element.attribute;
       if (isOwn) node[name] = attributeOf(element, name);
       return isOwn ?? (type === 'Element' && name === 'value');
@@ -104,7 +115,7 @@ class Reader {
 
   private propertyFor(child: XmlElement, type: string, at: string): Property | undefined {
     const { name } = child;
-    const property = definitionOf(type).properties.get(name);
+    const property = this.schema.definitionOf(type).properties.get(name);
     const namespace = property?.type === 'xhtml' ? XHTML_NAMESPACE : FHIR_NAMESPACE;
     if (!property) {
       const owner = type === 'Element' ? 'A primitive' : type;

@@ -1,0 +1,25 @@
+// A resource that a release lacks, or that has no mapping, is written as a Basic. All its elements
+// then travel in extensions, and a reference to it does too, where a Basic may not be referred to.
+import { isDeepStrictEqual } from 'node:util';
+import { isResourceType } from '../../definitions/definitions.js';
+import type { Direction } from './direction.js';
+import type { Node } from './items.js';
+
+export function standInCode(type: string): Node {
+  return { coding: [{ system: 'urn:cartulary:resource-type', code: type }] };
+}
+
+/** The type that a resource is written as. */
+export function typeFor({ resourceType, code }: Node, { mapping, isUp }: Direction): string {
+  const type = String(resourceType);
+  const { schema, resources, basic = 'Basic' } = mapping;
+  // A type that is read as another has nothing in common with R4's of its name.
+  const isMapped = (name: string): boolean =>
+    name === 'Basic' || (schema.isResource(name) && !resources?.[name]);
+  if (!isUp) return isMapped(type) && type !== 'Basic' ? type : basic;
+  if (type !== basic) return resources?.[type] ?? type;
+
+  const named = (code as { coding?: Node[] } | undefined)?.coding?.[0]?.code;
+  const isMarked = isResourceType(named) && isDeepStrictEqual(code, standInCode(named));
+  return isMarked && !isMapped(named) ? named : 'Basic';
+}
