@@ -2,11 +2,13 @@
 import { join } from 'node:path';
 import { cached, run } from './cache.js';
 
-/** Each has the definitions of its release as well as the examples. */
+/** Each release's has its definitions as well as its examples. */
 export const PACKAGES = {
   r4: 'hl7.fhir.r4.examples@4.0.1',
   r4b: 'hl7.fhir.r4b.examples@4.3.0',
   stu3: 'hl7.fhir.r3.examples@3.0.2',
+  /** The elements that have cross-version extensions. */
+  xver: 'hl7.fhir.xver-extensions@0.1.0',
 } as const;
 
 /** The folder with the files of a release's package. */

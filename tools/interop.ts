@@ -21,7 +21,7 @@ async function policyArguments({ url, folder }: Deployment): Promise<string[]> {
 
 async function maven(bases: string[], withPolicy: Deployment): Promise<void> {
   const args = ['--batch-mode', '--no-transfer-progress', 'test', `-Dservers=${bases.join()}`];
-  for (const release of ['stu3', 'r4', 'r4b'] as const)
+  for (const release of ['stu3', 'r4', 'r4b', 'xver'] as const)
     args.push(`-Dexamples.${release}=${await packageOf(release)}`);
   args.push(...(await policyArguments(withPolicy)));
   // Any further arguments are Maven's, as in -Dtest=MhdTest.

@@ -14,7 +14,9 @@ export const SERVICES = ['repository', 'registry', 'notification'] as const;
 export type ServiceName = (typeof SERVICES)[number];
 
 /** Which service answers a request. Any reverse proxy in front of a cluster needs these rules. */
-export function serviceFor(method: string, path: string): ServiceName {
+export function serviceFor(method: string, url: string): ServiceName {
+  // Each release's base has the same routes.
+  const path = url.replace(/^\/fhir\/(r4b?|stu3|dstu2)\b/, '/fhir');
   if (/^\/api\/(subscriptions|deliveries|events)\b/.test(path)) return 'notification';
   if (/^\/fhir\/(Subscription|Basic)\b(?!.*\/(\$|%24)validate$)/.test(path)) return 'notification';
   if (/^\/(api\/submissions|fhir\/Binary)\b/.test(path)) return 'repository';

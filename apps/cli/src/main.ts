@@ -1,15 +1,20 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { serveCommand } from './serve/command.js';
+
+/** Loaded on demand, so that one command does not wait for what another needs. */
+const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  serve: async () => (await import('./serve/command.js')).serveCommand(),
+  convert: async () => (await import('./convert/command.js')).convertCommand(),
+};
 
 const { version, description } = createRequire(import.meta.url)('../../../../package.json') as {
   version: string;
   description: string;
 };
 
-await new Command('cartulary')
-  .description(description)
-  .version(version)
-  .addCommand(serveCommand())
-  .parseAsync();
+const program = new Command('cartulary').description(description).version(version);
+const named = Object.entries(COMMANDS).filter(([name]) => name === process.argv[2]);
+for (const [, load] of named.length > 0 ? named : Object.entries(COMMANDS))
+  program.addCommand(await load());
+await program.parseAsync();

@@ -1,3 +1,4 @@
+export * from './archive/convert.js';
 export { isResourceType } from './definitions/definitions.js';
 export * from './formats.js';
 export * from './generate/generate.js';
@@ -12,6 +13,10 @@ export * from './operations.js';
 export * from './patch/patch.js';
 export * from './policy/index.js';
 export * from './reading.js';
+export * from './releases/answers.js';
+export * from './releases/attached.js';
+export type { Dialect } from './releases/dialect.js';
+export * from './releases/releases.js';
 export * from './resources.js';
 export type { Include } from './search/controls.js';
 export type { RecordLookup, SearchContext } from './search/criteria.js';

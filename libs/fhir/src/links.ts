@@ -1,8 +1,12 @@
 import {
+  attachmentOn,
   isDocument,
+  isManifest,
   localId,
   localTarget,
   relativeTo,
+  withAttachment,
+  type Attachment,
   type Patch,
   type Problem,
   type Resource,
@@ -64,12 +68,30 @@ export function localize(links: readonly Link[], fhirBase: string): void {
 
 /** A stored resource as clients see it: with an absolute URL for each document's bytes. */
 export function present<R extends Resource>(resource: R, fhirBase: string): R {
-  if (!isDocument(resource)) return resource;
-  const content = resource.content.map((item) => {
-    const id = localId('Binary', item.attachment.url);
-    return id
-      ? { ...item, attachment: { ...item.attachment, url: `${fhirBase}/Binary/${id}` } }
-      : item;
+  return withAttachmentUrls(resource, (url) => {
+    const id = localId('Binary', url);
+    return id ? `${fhirBase}/Binary/${id}` : url;
+  });
+}
+
+/** A document or a manifest, with the URL of each of its attachments changed. */
+export function withAttachmentUrls<R extends Resource>(
+  resource: R,
+  change: (url: string) => string,
+): R {
+  const changed = (attachment: Attachment): Attachment =>
+    attachment.url ? { ...attachment, url: change(attachment.url) } : attachment;
+  if (isDocument(resource)) {
+    const content = resource.content.map((item) => ({
+      ...item,
+      attachment: changed(item.attachment),
+    }));
+    return { ...resource, content };
+  }
+  if (!isManifest(resource)) return resource;
+  const content = resource.content.map((member) => {
+    const attachment = attachmentOn(member);
+    return attachment ? withAttachment(member, changed(attachment)) : member;
   });
   return { ...resource, content };
 }

@@ -1,6 +1,7 @@
 // `_summary` and `_elements`: a resource with some of its elements left out.
-import { isObject, quote, type Resource } from '#documents';
+import { isObject, quote, type Release, type Resource } from '#documents';
 import { definitionOf, elementName, type ElementRow } from './definitions/definitions.js';
+import { DIALECTS } from './releases/releases.js';
 import { BadValue } from './search/values.js';
 import { containing } from './structure/containment.js';
 
@@ -8,7 +9,10 @@ export const SUMMARIES = ['true', 'text', 'data', 'count', 'false'] as const;
 
 export interface Subset {
   summary?: (typeof SUMMARIES)[number];
+  /** By their names in R4. */
   elements?: string[];
+  /** The release that the result will be written in, whose mandatory elements must stay. */
+  release?: Release;
 }
 
 const SUBSETTED = {
@@ -20,8 +24,9 @@ export function isSubsetted({ meta }: Resource): boolean {
   return meta?.tag?.some(({ code }) => code === SUBSETTED.code) ?? false;
 }
 
-export function parseElements(value: string, type: string): string[] {
-  const { elements, properties } = definitionOf(type);
+export function parseElements(value: string, type: string, release: Release = 'r4'): string[] {
+  const dialect = DIALECTS[release];
+  const { elements, properties } = dialect.schema.definitionOf(type);
   return value
     .split(',')
     .filter((text) => text !== 'resourceType')
@@ -29,7 +34,7 @@ export function parseElements(value: string, type: string): string[] {
       const name = text.trim().replace(`${type}.`, '');
       const element =
         properties.get(name)?.element ?? elements.find((row) => elementName(row) === name);
-      if (element) return elementName(element);
+      if (element) return dialect.r4NameOf(type, element);
       throw new BadValue(`${quote(text)} is not one of ${elements.map(elementName).join(', ')}`);
     });
 }
@@ -37,11 +42,16 @@ export function parseElements(value: string, type: string): string[] {
 /** What is mandatory always stays, and so does whatever is contained and still referred to. */
 export function subsetOf<R extends Resource>(
   resource: R,
-  { summary = 'false', elements }: Subset,
+  { summary = 'false', elements, release = 'r4' }: Subset,
 ): R {
   if (!elements && (summary === 'false' || summary === 'count')) return resource;
+  const dialect = DIALECTS[release];
+  const mandatory = dialect.schema
+    .definitionOf(resource.resourceType)
+    .elements.flatMap((row) => (row.required ? dialect.r4NameOf(resource.resourceType, row) : []));
   const keeps = (row: ElementRow): boolean => {
-    if (row.required || row.name === 'id' || row.name === 'meta') return true;
+    if (row.required || mandatory.includes(row.name) || row.name === 'id' || row.name === 'meta')
+      return true;
     if (elements)
       return elements.includes(elementName(row)) && (summary !== 'data' || row.name !== 'text');
     if (summary === 'true') return row.summary ?? false;

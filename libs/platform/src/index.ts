@@ -4,6 +4,7 @@ export * from './http/conditional.js';
 export { statusOf } from './http/errors.js';
 export * from './http/fhir.js';
 export * from './http/negotiation.js';
+export { releaseInPath, releasesFor } from './http/releases.js';
 export * from './http/request.js';
 export * from './http/search.js';
 export * from './observe/logger.js';

@@ -1,18 +1,17 @@
-import { isPartyType, MHD, RECORD_TYPES, type Level, type RecordType } from '#documents';
+import { MHD, RECORD_TYPES, type Level, type RecordType } from '#documents';
 import {
   compact,
   DEFINITION_SEARCHES,
+  FHIR_VERSIONS,
   FORMATS,
   MEDIA_TYPES,
   OPERATIONS,
-  parametersOf,
   PROFILES,
-  recordTargets,
   SUBSCRIPTION_CAPABILITIES,
   DSUBM_BROKER,
-  type NamedParameter,
   type Policy,
 } from '#fhir';
+import { searchesOf } from './searches.js';
 
 const codes = (...names: string[]): object[] => names.map((code) => ({ code }));
 
@@ -53,7 +52,7 @@ export function capabilityStatement(
     ],
     software: { name: 'Cartulary' },
     implementation: { description: 'A clinical document exchange', url: fhirBase },
-    fhirVersion: '4.0.1',
+    fhirVersion: FHIR_VERSIONS.r4,
     format: [...FORMATS.map((format) => MEDIA_TYPES[format][0]), ...FORMATS],
     patchFormat: [
       'application/json-patch+json',
@@ -87,11 +86,6 @@ export function capabilityStatement(
 }
 
 function describe(type: RecordType, policy: Policy): object {
-  const incoming = RECORD_TYPES.flatMap((source) =>
-    referencesOf(source)
-      .filter((parameter) => recordTargets(parameter).includes(type))
-      .map(({ name }) => `${source}:${name}`),
-  );
   return compact({
     type,
     ...profilesOf(type, policy),
@@ -112,29 +106,9 @@ function describe(type: RecordType, policy: Policy): object {
     conditionalUpdate: true,
     conditionalDelete: 'not-supported',
     referencePolicy: ['literal', 'logical'],
-    searchInclude: referencesOf(type).map(({ name }) => `${type}:${name}`),
-    searchRevInclude: incoming,
-    searchParam: [
-      { name: '_id', type: 'token' },
-      ...parametersOf(type).map(({ name, definition, type }) => ({ name, definition, type })),
-      ...chainsOf(type),
-    ],
+    ...searchesOf(type, 'r4'),
     operation: operationsOf(type),
   });
-}
-
-function referencesOf(type: RecordType): NamedParameter[] {
-  return parametersOf(type).filter((parameter) => parameter.type === 'reference');
-}
-
-/** Any chain works. MHD's own statements list these as parameters, so its clients look for them. */
-function chainsOf(type: RecordType): object[] {
-  if (isPartyType(type)) return [];
-  const author = type === 'List' ? 'source' : 'author';
-  return [
-    { name: 'patient.identifier', type: 'token' },
-    ...['given', 'family'].map((part) => ({ name: `${author}.${part}`, type: 'string' })),
-  ];
 }
 
 /** `profile` is one that every record of the type meets. FHIR has room for only one. */

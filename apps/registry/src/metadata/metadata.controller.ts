@@ -1,7 +1,18 @@
-import { Controller, Get, Res, UseGuards } from '@nestjs/common';
-import { Policy } from '#fhir';
-import { AcceptsFhir, Clock, sendFhir, Settings, type Reply } from '#platform';
+import { Controller, Get, Req, Res, UseGuards } from '@nestjs/common';
+import { basesFor, Policy, shortVersion } from '#fhir';
+import {
+  AcceptsFhir,
+  answerRelease,
+  Clock,
+  releaseInPath,
+  releasesFor,
+  sendFhir,
+  Settings,
+  type Reply,
+  type Request,
+} from '#platform';
 import { capabilityStatement } from './capabilities.js';
+import { statementIn } from './other-releases.js';
 
 @Controller()
 export class MetadataController {
@@ -31,7 +42,23 @@ export class MetadataController {
 
   @Get('fhir/metadata')
   @UseGuards(AcceptsFhir)
-  capabilities(@Res() reply: Reply): Promise<void> {
-    return sendFhir(reply, { body: this.statement });
+  capabilities(@Req() request: Request, @Res() reply: Reply): Promise<void> {
+    const release = answerRelease(request);
+    const base = basesFor(this.settings.fhirBase, releaseInPath(request)).to;
+    const body = release === 'r4' ? this.statement : statementIn(release, this.statement, base);
+    return sendFhir(reply, { body, isNative: true });
+  }
+
+  @Get('fhir/$versions')
+  @UseGuards(AcceptsFhir)
+  versions(@Req() request: Request, @Res() reply: Reply): Promise<void> {
+    const parameter = [
+      ...releasesFor(request).map((release) => ({
+        name: 'version',
+        valueCode: shortVersion(release),
+      })),
+      { name: 'default', valueCode: shortVersion(releaseInPath(request) ?? 'r4') },
+    ];
+    return sendFhir(reply, { body: { resourceType: 'Parameters', parameter } });
   }
 }

@@ -6,6 +6,8 @@ import {
   refuseIfAny,
   type EntryResult,
   type Problem,
+  type Release,
+  type Submission,
   type SubmissionEntry,
 } from '#documents';
 import { decodeQuery, readingIn } from '#fhir';
@@ -20,12 +22,12 @@ export class Queries {
     private readonly searcher: Searcher,
   ) {}
 
-  async answer(entries: readonly SubmissionEntry[]): Promise<EntryResult[]> {
+  async answer({ entries, release }: Submission): Promise<EntryResult[]> {
     const [results, problems]: [EntryResult[], Problem[]] = [[], []];
     let room = MAX_RESULT_BYTES;
     for (const entry of entries) {
       try {
-        const result = await this.answerOne(entry);
+        const result = await this.answerOne(entry, release);
         room -= Buffer.byteLength(JSON.stringify(result));
         results.push(result);
       } catch (error) {
@@ -40,16 +42,19 @@ export class Queries {
     return results;
   }
 
-  private async answerOne({ type, criteria = '' }: SubmissionEntry): Promise<EntryResult> {
+  private async answerOne(
+    { type, criteria = '' }: SubmissionEntry,
+    release?: Release,
+  ): Promise<EntryResult> {
     const { id, isHistory, version, query: text = '' } = readingIn(criteria) ?? {};
     const query = decodeQuery(text);
     if (id !== undefined && !isHistory) {
-      const resource = await this.reader.read(type, id, version, query);
+      const resource = await this.reader.read(type, id, version, query, release);
       const { versionId = '', lastUpdated } = resource.meta ?? {};
       return { type, id, versionId, lastUpdated, created: false, resource };
     }
     const resource = await (id === undefined
-      ? this.searcher.search(type, query)
+      ? this.searcher.search(type, query, { release })
       : this.reader.history(type, id, query));
     return { type, id: '', versionId: '', created: false, resource, isListing: true };
   }

@@ -2,6 +2,7 @@ import { Controller, Get, Param, Req, Res, UseGuards } from '@nestjs/common';
 import { etagOf } from '#fhir';
 import {
   AcceptsFhir,
+  answerRelease,
   isCached,
   queryOf,
   recordType,
@@ -29,7 +30,13 @@ export class ReadController {
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
-    const body = await this.reader.read(recordType(type), id, version, queryOf(request));
+    const body = await this.reader.read(
+      recordType(type),
+      id,
+      version,
+      queryOf(request),
+      answerRelease(request),
+    );
     const { versionId = '', lastUpdated } = body.meta ?? {};
     const isHeld = isCached(request, etagOf(versionId), lastUpdated);
     await sendFhir(reply, {

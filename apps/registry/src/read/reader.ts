@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { quote, Refusal, type RecordResource, type RecordType } from '#documents';
+import { quote, Refusal, type RecordResource, type RecordType, type Release } from '#documents';
 import {
   bundle,
   etagOf,
@@ -37,8 +37,9 @@ export class Reader {
     id: string,
     versionId: string | undefined,
     query: URLSearchParams,
+    release?: Release,
   ): Promise<RecordResource> {
-    const subset = parseSubset(type, query);
+    const subset = parseSubset(type, query, release);
     const current = await this.current(type, id);
     const version = versionId === undefined ? current : await this.version(current, versionId);
     if (version)

@@ -14,6 +14,15 @@ export const MIGRATIONS: readonly Migration[] = [
       await mergeLinkedPatients(store);
     },
   },
+  {
+    // Format 3 had no index values for the parameters of releases before R4.
+    format: 4,
+    async run(store, log) {
+      const { DocumentManifest, DocumentReference, List, Patient, Practitioner } = RECORDS;
+      for (const collection of [DocumentManifest, DocumentReference, List, Patient, Practitioner])
+        await reindex(store, collection, log);
+    },
+  },
 ];
 
 async function mergeLinkedPatients(store: Store): Promise<void> {

@@ -17,6 +17,7 @@ import {
   type Level,
   type Problem,
   type RecordResource,
+  type Release,
 } from '#documents';
 import { patched, structureProblems } from '#fhir';
 import { shownAs, storedTypes } from '../records/catalog.js';
@@ -33,6 +34,8 @@ export interface EntryContext {
   /** The least metadata that the server takes, and the level of the bundle's profile. */
   floor: Level;
   claimed?: Level;
+  /** That of the patches. */
+  release?: Release;
 }
 
 /** Makes the creations and changes that the entries ask for. Returns each entry's record. */

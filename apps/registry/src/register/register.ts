@@ -13,6 +13,7 @@ import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
 import { shownAs } from '../records/catalog.js';
 import { Lookup } from '../search/lookup.js';
+import { fillAttachments } from './attachments.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
 import { applyPolicy } from './by-policy.js';
 import { Conditions } from './conditions.js';
@@ -27,6 +28,7 @@ import { partyEventsOf } from './party-events.js';
 import { checkPatients } from './patients.js';
 import { applyRelationships } from './relationships.js';
 import { findOrMakeSet, linkMembers, withdrawMembers } from './sets.js';
+import { resolveSupersededSets, supersedeSets } from './superseded-sets.js';
 import { claimUniqueIds } from './unique-ids.js';
 import { inSendersTerms } from './views.js';
 
@@ -55,14 +57,16 @@ export async function register(
   { store, settings, policy, now }: Context,
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
+  const { release } = submission;
   const lookup = new Lookup(store);
-  const conditions = new Conditions(transaction, { fhirBase, records: lookup, now });
+  const conditions = new Conditions(transaction, { fhirBase, records: lookup, now, release });
   const entries = await conditions.resolve(structuredClone(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
   const takeBack = transaction.savepoint();
 
   const ledger = new Ledger(transaction);
   await resolveLogicalReferences(ledger, entries, lookup.catalog, settings.maxSetDocuments);
+  await resolveSupersededSets(ledger, entries);
   await settleGenerated(ledger, entries);
   const records = await applyEntries(ledger, entries, {
     fhirBase,
@@ -70,7 +74,9 @@ export async function register(
     inlineBinaries: new Set(submission.inlineBinaries),
     floor: settings.metadata,
     claimed: submission.claimed,
+    release,
   });
+  await fillAttachments(ledger);
   await applyMerges(ledger);
   const set = await findOrMakeSet(ledger, entries, records, now);
   const breaches = await applyPolicy(transaction, { entries, records, set }, policy, fhirBase);
@@ -83,6 +89,7 @@ export async function register(
   }
   await claimUniqueIds(ledger);
   await applyRelationships(ledger);
+  await supersedeSets(ledger);
   const used = await claimBinaries(ledger);
   await withdrawMembers(ledger);
   const withdrawnBinaries = await releaseBinaries(ledger);

@@ -43,7 +43,7 @@ export class Registrar implements OnApplicationBootstrap {
     const isQuery = submission.entries.some(({ action }) => action === 'query');
     const judged = await this.commit(submission, correlationId, async (transaction, now) =>
       isQuery
-        ? withoutEffect(submission, { results: await this.queries.answer(submission.entries) }, now)
+        ? withoutEffect(submission, { results: await this.queries.answer(submission) }, now)
         : register(submission, transaction, { store, settings, policy, now }),
     ).catch((error: unknown) => {
       // A query or the store itself has refused, and the sender is owed a verdict all the same.

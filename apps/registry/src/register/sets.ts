@@ -1,6 +1,6 @@
 import {
   hasCode,
-  isExternal,
+  isHeldElsewhere,
   isManifest,
   localId,
   violation,
@@ -49,12 +49,14 @@ export async function linkMembers(ledger: Ledger, set: Manifest): Promise<void> 
     const { sets = [] } = member.after;
     if (!sets.includes(id)) ledger.change(member, { sets: [...sets, id] });
   };
-  content.forEach(({ reference }, i) => {
+  content.forEach((listed, i) => {
+    const { reference } = listed;
     const at = `${set.path}.content[${i}]`;
     const member = documents[i] ?? folders[i];
     const status = documents[i]?.before?.resource.status ?? 'current';
     if (!member) {
-      if (!isExternal(reference)) ledger.report(violation.unresolved(at, reference));
+      if (!isHeldElsewhere(listed, set.after.resource))
+        ledger.report(violation.unresolved(at, reference));
     } else if (status === 'current') link(member);
     else ledger.report(violation.notCurrent(at, member.reference, status));
   });

@@ -1,9 +1,23 @@
-import { holderFor, reuseProblems, uniqueIdIn, violation, type UniqueIdHolder } from '#documents';
+import {
+  holderFor,
+  reuseProblems,
+  uniqueIdIn,
+  violation,
+  type Identifier,
+  type UniqueIdHolder,
+} from '#documents';
 import { digestId, type Collection } from '#storage';
 import type { Ledger } from './ledger.js';
 
 /** Each unique id is the id of a row here, so that any database can keep it unique, sharded or not. */
 export const UNIQUE_IDS: Collection<UniqueIdHolder> = { name: 'unique-ids' };
+
+export function holderOf(
+  ledger: Ledger,
+  { system, value }: Identifier,
+): Promise<UniqueIdHolder | undefined> {
+  return ledger.transaction.get(UNIQUE_IDS, digestId(system, value));
+}
 
 /** U1 to U6. */
 export async function claimUniqueIds(ledger: Ledger): Promise<void> {

@@ -18,10 +18,10 @@ export class SearchController {
   }
 
   private async answer(type: string, request: Request, reply: Reply): Promise<void> {
-    const { query, lenient } = await readSearch(request);
+    const { query, ...options } = await readSearch(request);
     await sendFhir(
       reply,
-      { body: await this.searcher.search(recordType(type), query, lenient) },
+      { body: await this.searcher.search(recordType(type), query, options) },
       query,
     );
   }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Problem, RecordType } from '#documents';
+import type { Problem, RecordType, Release } from '#documents';
 import {
   bundle,
   parseSearch,
@@ -26,16 +26,20 @@ export class Searcher {
     private readonly clock: Clock,
   ) {}
 
-  async search(type: RecordType, query: URLSearchParams, lenient = false): Promise<Bundle> {
+  async search(
+    type: RecordType,
+    query: URLSearchParams,
+    options: { lenient?: boolean; release?: Release } = {},
+  ): Promise<Bundle> {
     const { fhirBase, maxCount } = this.settings;
     const lookup = new Lookup(this.store);
     const search = await parseSearch(type, query, {
+      ...options,
       fhirBase,
-      lenient,
       records: lookup,
       now: this.clock.now(),
     });
-    const { filter, sort, cursor, summary } = search;
+    const { filter, sort, cursor, summary, release } = search;
     const limit = summary === 'count' ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
     const { records, next } = await lookup.catalog.page(type, { filter, sort, limit }, cursor);
     const matches = records.map((record) => shownAs(type, record));
@@ -58,7 +62,7 @@ export class Searcher {
     return bundle({ type: 'searchset', total, link }, [
       ...matches.map((record) => this.entryFor(record, 'match', search)),
       // `_elements` names those of the type searched.
-      ...included.records.map((record) => this.entryFor(record, 'include', { summary })),
+      ...included.records.map((record) => this.entryFor(record, 'include', { summary, release })),
       ...warningEntries(warnings),
     ]);
   }
@@ -73,7 +77,7 @@ export class Searcher {
   private entryFor(
     record: Shown,
     mode: 'match' | 'include',
-    subset: Pick<Search, 'summary' | 'elements'>,
+    subset: Pick<Search, 'summary' | 'elements' | 'release'>,
   ): BundleEntry {
     const { fhirBase } = this.settings;
     return {

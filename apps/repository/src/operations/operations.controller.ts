@@ -3,6 +3,7 @@ import { quote, Refusal, type Resource } from '#documents';
 import { formatOf, isResourceType, OPERATIONS, type OperationName, type Parsed } from '#fhir';
 import {
   AcceptsFhir,
+  bodyRelease,
   Clock,
   header,
   queryOf,
@@ -49,7 +50,7 @@ export class OperationsController {
         ? this.validator.validate(
             target,
             inputsOf(body, queryOf(request), 'resource', ['mode', 'profile']),
-            request.id,
+            { correlationId: request.id, release: bodyRelease(request) },
           )
         : this.generate(request, bytes, body)),
     );

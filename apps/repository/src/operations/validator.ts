@@ -32,7 +32,7 @@ import { binaryProblems } from '../submit/content.js';
 import { draft } from '../submit/draft.js';
 import { fromTransaction } from '../submit/from-bundle.js';
 import { deletionRefused, type Submittal } from '../submit/interaction.js';
-import { Submitter } from '../submit/submitter.js';
+import { Submitter, type Options } from '../submit/submitter.js';
 import type { Inputs } from './inputs.js';
 
 const MODES = ['create', 'update', 'delete', 'profile'];
@@ -61,7 +61,7 @@ export class Validator {
   async validate(
     target: { type: string; id?: string },
     { resource: body, values }: Inputs,
-    correlationId: string,
+    asking: Pick<Options, 'correlationId' | 'release'>,
   ): Promise<FhirAnswer> {
     const [mode, url] = [values.get('mode'), values.get('profile')];
     if (mode !== undefined && !MODES.includes(mode))
@@ -121,7 +121,7 @@ export class Validator {
         const form = { shape: 'transaction', returns: 'minimal' } as const;
         const { receipt } = await this.submitter.submit(
           { ...submittal, dryRun: true },
-          { form, respondAsync: false, correlationId },
+          { form, respondAsync: false, ...asking },
         );
         if (!receipt.outcome) return timeoutAnswer(receipt, this.settings);
         problems.push(...receipt.outcome.problems);

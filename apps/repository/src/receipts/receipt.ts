@@ -1,4 +1,4 @@
-import type { EntryResult, Outcome, Problem } from '#documents';
+import type { EntryResult, Outcome, Problem, Release } from '#documents';
 import type { Collection } from '#storage';
 import { resultFor, type Prepared } from '../binaries/binaries.js';
 import type { Draft } from '../submit/draft.js';
@@ -8,6 +8,9 @@ export interface Form {
   /** `generated` is the answer of `$generate-metadata`. */
   shape: 'transaction' | 'single' | 'generated';
   returns: 'minimal' | 'representation' | 'OperationOutcome';
+  /** The release to answer in, and the one whose base the request came by. Absent for R4's. */
+  release?: Release;
+  base?: Release;
 }
 
 /** All that is needed to answer a submission, now or later, and to tidy up after it. */
@@ -40,7 +43,9 @@ export function receiptFor(
     id: submission.id,
     key,
     ...form,
-    entries: entries.flatMap(({ type, id }): Receipt['entries'] => {
+    entries: entries.flatMap(({ type, id, isImplied }): Receipt['entries'] => {
+      // These come last, so no position is moved.
+      if (isImplied) return [];
       const binary = stored.get(id);
       // A submission that is bound to be refused stores no bytes.
       return type !== 'Binary' ? [position++] : binary ? [resultFor(binary)] : [];

@@ -1,5 +1,5 @@
 import { Controller, Get, Header, Param } from '@nestjs/common';
-import { stringifyJson } from '#fhir';
+import { answerIn, basesFor, rebased, stringifyJson } from '#fhir';
 import { Settings } from '#platform';
 import { answerFor } from './answers.js';
 import { Verdicts } from './verdicts.js';
@@ -16,12 +16,13 @@ export class ReceiptsController {
   async read(@Param('id') id: string): Promise<string> {
     const receipt = await this.verdicts.receipt(id);
     const { status, headers, body } = answerFor(receipt, this.settings) ?? {};
+    const bases = basesFor(this.settings.fhirBase, receipt.base);
     return stringifyJson({
       id,
       state: receipt.outcome?.state ?? 'queued',
       status,
-      location: headers?.location,
-      answer: body,
+      location: headers?.location && rebased(headers.location, bases),
+      answer: body && answerIn(receipt.release ?? 'r4', body, bases),
     });
   }
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { Refusal } from '#documents';
-import { essenceOf, formatOf, serialize, type Binary, type Format } from '#fhir';
+import { essenceOf, formatOf, serialize, type Binary, type Dialect, type Format } from '#fhir';
 import { acceptedTypes, type Request } from '#platform';
 
 /**
@@ -37,9 +37,12 @@ export async function* binaryText(
   resource: Binary,
   content: Buffer | Readable,
   format: Format,
+  dialect: Dialect,
 ): AsyncGenerator<string> {
-  const mark = randomUUID();
-  const [before = '', after = ''] = serialize({ ...resource, data: mark }, format).split(mark);
+  // It must pass for base64, to be mapped as data.
+  const mark = randomUUID().replaceAll('-', '');
+  const marked = dialect.fromR4({ ...resource, data: mark });
+  const [before = '', after = ''] = serialize(marked, format, false, dialect.schema).split(mark);
   yield before;
   // Base64 takes three bytes at a time, so up to two wait for the next chunk.
   let rest: Buffer = Buffer.alloc(0);

@@ -2,8 +2,17 @@ import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { Controller, Get, Param, Req, Res } from '@nestjs/common';
 import { Refusal } from '#documents';
-import { etagOf, MEDIA_TYPES, type Format } from '#fhir';
-import { acceptsGzip, GZIP, isCached, versionHeaders, type Reply, type Request } from '#platform';
+import { DIALECTS, etagOf, type Format } from '#fhir';
+import {
+  acceptsGzip,
+  answerRelease,
+  answerType,
+  GZIP,
+  isCached,
+  versionHeaders,
+  type Reply,
+  type Request,
+} from '#platform';
 import type { Row } from '#storage';
 import { Binaries, type StoredBinary } from '../binaries/binaries.js';
 import { binaryText, wantedForm } from './as-resource.js';
@@ -46,16 +55,17 @@ export class RetrieveController {
     reply: Reply,
   ): Promise<void> {
     const { resource } = row.value;
+    const release = answerRelease(request);
     if (isCached(request, etagOf('1'), resource.meta?.lastUpdated)) {
       await reply.status(304).send();
       return;
     }
-    const text = binaryText(resource, await this.binaries.open(row), format);
+    const text = binaryText(resource, await this.binaries.open(row), format, DIALECTS[release]);
     const body = Readable.from(text, { objectMode: false });
     const isPacked = acceptsGzip(request);
     if (isPacked) reply.header('content-encoding', 'gzip');
     await reply
-      .type(`${MEDIA_TYPES[format][0]}; charset=utf-8`)
+      .type(answerType(request, format, release))
       .send(isPacked ? pipeline(body, createGzip(GZIP), () => undefined) : body);
   }
 

@@ -18,9 +18,10 @@ export function underPolicy(submittal: Submittal, policy: Policy): Submittal {
   const found = new Map(sent && policy.judge(sent.resource, sent.path, { budget }).byResource);
 
   const held = interactions.map((interaction) => {
-    const { action, path, ifNew = [] } = interaction;
+    const { action, path, resource, isImplied, ifNew = [] } = interaction;
     const own = [
       ...(found.get(path) ?? []),
+      ...(isImplied && resource ? policy.judge(resource, path, { budget }).problems : []),
       ...inlineBytes(interaction).flatMap(([contentType, at]) =>
         bytesProblems(contentType, at, policy, budget),
       ),

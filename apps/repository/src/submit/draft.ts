@@ -13,6 +13,7 @@ import {
   violation,
   type Problem,
   type RecordResource,
+  type Release,
   type Submission,
   type SubmissionEntry,
 } from '#documents';
@@ -21,6 +22,7 @@ import type { Settings } from '#platform';
 import type { Binaries, InlineBinary } from '../binaries/binaries.js';
 import { bytesProblems, underPolicy } from './by-policy.js';
 import { Content } from './content.js';
+import { withHeldDocuments } from './held-documents.js';
 import type { Interaction, Submittal } from './interaction.js';
 import { entryCountProblems } from './limits.js';
 import { interactionProblems, place, rewriteLinks, type Placed } from './targets.js';
@@ -36,6 +38,7 @@ export interface Draft {
 
 interface Context {
   echo: boolean;
+  release?: Release;
   binaries: Binaries;
   settings: Settings;
   policy: Policy;
@@ -43,10 +46,11 @@ interface Context {
 
 export async function draft(
   submittal: Submittal,
-  { echo, binaries, settings, policy }: Context,
+  { echo, release, binaries, settings, policy }: Context,
 ): Promise<Draft> {
   refuseIfAny(sizeProblems(submittal.interactions, settings));
-  const { interactions, claimed, dryRun, problems: unmet = [] } = underPolicy(submittal, policy);
+  const whole = { ...submittal, interactions: withHeldDocuments(submittal.interactions) };
+  const { interactions, claimed, dryRun, problems: unmet = [] } = underPolicy(whole, policy);
   const malformed = interactions.flatMap(interactionProblems);
   if (malformed.length > 0) throw new Refusal(distinct([...malformed, ...unmet]));
 
@@ -70,6 +74,7 @@ export async function draft(
     problems: abridged(problems),
     echo,
     claimed,
+    release,
     dryRun,
   };
   const arrived = [...content.arrived.values()];

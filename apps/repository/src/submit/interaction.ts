@@ -27,6 +27,8 @@ export interface Interaction {
   document?: Bundle;
   /** Whether the resource was drawn from its document's own header. */
   generated?: boolean;
+  /** Whether it is a document that a manifest held, and so no entry of the request. */
+  isImplied?: boolean;
   /** What is wrong with an update if it turns out to create its record. */
   ifNew?: Problem[];
   /** What was forgiven in it. */

@@ -1,8 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { TOPICS } from '#documents';
+import { TOPICS, type Release } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, message, Outbox } from '#messaging';
-import { Logger, preference, Settings, type FhirAnswer, type Request } from '#platform';
+import {
+  answerRelease,
+  bodyRelease,
+  releaseInPath,
+  Logger,
+  preference,
+  Settings,
+  type FhirAnswer,
+  type Request,
+} from '#platform';
 import { Store, Transaction } from '#storage';
 import { Binaries } from '../binaries/binaries.js';
 import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
@@ -18,6 +27,8 @@ export interface Options {
   /** Whether to return as soon as the bus has the submission. */
   respondAsync: boolean;
   idempotency?: Idempotency;
+  /** That of the request, for its criteria and patches. */
+  release: Release;
   correlationId: string;
 }
 
@@ -27,7 +38,12 @@ export function optionsOf(
   shape: Form['shape'],
 ): Omit<Options, 'respondAsync'> {
   return {
-    form: formOf(request, shape),
+    form: {
+      ...formOf(request, shape),
+      release: answerRelease(request),
+      base: releaseInPath(request),
+    },
+    release: bodyRelease(request),
     idempotency: idempotencyOf(request, body),
     correlationId: request.id,
   };
@@ -94,6 +110,7 @@ export class Submitter {
     const { binaries, settings, policy } = this;
     const drafted = await draft(submittal, {
       echo: options.form.returns === 'representation',
+      release: options.release,
       binaries,
       settings,
       policy,

@@ -125,7 +125,7 @@ export class Uploader {
   /** What claims to be FHIR must parse. Other JSON is a document like any other, and is not judged. */
   private parse(request: Request, essence: string, bytes: Buffer): Parsed | undefined {
     try {
-      return bodyAsFhir(request, bytes, this.settings.maxDepth);
+      return bodyAsFhir(request, bytes, this.settings.maxDepth, 'Binary');
     } catch (error) {
       if (/xml|fhir/.test(essence)) throw error;
       return undefined;

@@ -3,6 +3,7 @@ import type { Problem } from '../failures.js';
 import { LEVELS, type Level } from '../models/levels.js';
 import { RECORD_TYPES, type RecordResource, type RecordType } from '../models/records.js';
 import { RESOURCE_ID } from '../references.js';
+import { RELEASES, type Release } from '../releases.js';
 import { Nested } from '../validation.js';
 
 export const ACTIONS = ['create', 'update', 'patch', 'read', 'query'] as const;
@@ -87,6 +88,11 @@ export class Submission {
   @IsOptional()
   @IsIn(LEVELS)
   claimed?: Level;
+
+  /** The release whose names its criteria and patches use, if not R4. Its resources are R4's. */
+  @IsOptional()
+  @IsIn(RELEASES)
+  release?: Release;
 
   /** Whether only the verdict is wanted, and nothing is to change. */
   @IsOptional()

@@ -26,7 +26,7 @@ function topic<Payload extends object>(
 
 export const TOPICS = {
   /** Repository to registry, keyed by patient. */
-  submissions: topic('submissions', Submission, 2),
+  submissions: topic('submissions', Submission, 3),
   /** Registry to repository, keyed by submission. */
   outcomes: topic('outcomes', Outcome),
   /** Registry to notification, keyed by patient. */

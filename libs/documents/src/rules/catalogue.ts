@@ -57,6 +57,13 @@ export const violation = {
       `${reference === undefined ? 'This' : quote(reference)} is not a document in this request or in the registry: ` +
       'refer to an entry’s fullUrl, or to DocumentReference/{id}.',
   ),
+  unknownSet: rule(
+    'UnresolvedReferenceException',
+    'not-found',
+    (reference?: string) =>
+      `${reference === undefined ? 'This' : quote(reference)} is not a registered set, and so cannot be superseded: ` +
+      'give a valueReference to DocumentManifest/{id}, or with its masterIdentifier.',
+  ),
   tooManyDocuments: rule(
     undefined,
     'too-costly',
@@ -323,13 +330,13 @@ export const violation = {
     'XDSPatientIdDoesNotMatch',
     'business-rule',
     (target: string) =>
-      `${target} is about another patient: relate only documents with the same subject.`,
+      `${target} is about another patient: relate only records with the same subject.`,
   ),
   /** R4, F7 */
   notCurrent: rule(
     'XDSRegistryDeprecatedDocumentError',
     'business-rule',
-    (target: string, status: Status) => `${target} is ${status}: refer to a current document.`,
+    (target: string, status: Status) => `${target} is ${status}: refer to a current one.`,
   ),
   /** R6 */
   appendsTransformation: rule(

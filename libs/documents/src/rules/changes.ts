@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Problem } from '../failures.js';
+import type { Attachment } from '../models/attachment.js';
 import type { Identifier, Reference } from '../models/datatypes.js';
 import { hasCode, uniqueIdOf, type List } from '../models/list.js';
+import { heldAttachments, supersededBy } from '../models/older-elements.js';
 import { isDocument, isList, isManifest, isSet, type Filed } from '../models/records.js';
 import { addresseesOf } from '../recipients.js';
 import { namesOf } from '../references.js';
@@ -22,12 +24,16 @@ const FIXED: Record<string, (record: Filed) => unknown> = {
   ],
   content: (record) =>
     isDocument(record)
-      ? record.content.map(({ attachment: a }) => [a.url, a.data, a.size, a.hash, a.contentType])
-      : isManifest(record) && targets(record.content, record),
+      ? record.content.map(({ attachment }) => bytesOf(attachment))
+      : isManifest(record) && [
+          targets(record.content, record),
+          record.content.map((member) => heldAttachments(member, record).map(bytesOf)),
+        ],
   relatesTo: (record) =>
     isDocument(record) &&
     (record.relatesTo ?? []).map(({ code, target }) => [code, namesOf(target, record)]),
   recipient: (record) => isManifest(record) && targets(addresseesOf(record), record),
+  supersedes: (record) => isManifest(record) && targets(supersededBy(record), record),
   source: (record) => isManifest(record) && record.source,
 };
 
@@ -57,6 +63,10 @@ function folderProblems(before: List, after: List, path: string): Problem[] {
 /** What a folder holds, entry for entry, each by its most direct name. */
 export function membersOf(folder: List): string[] {
   return (folder.entry ?? []).map(({ item }) => namesOf(item, folder)[0] ?? '');
+}
+
+function bytesOf({ url, data, size, hash, contentType }: Attachment): unknown {
+  return [url, data, size, hash, contentType];
 }
 
 function bare({ system, value }: Identifier): unknown {

@@ -1,6 +1,6 @@
 import { isObject, MAX_PROBLEMS, type Problem, type Resource } from '#documents';
 import { R4 } from '../definitions/definitions.js';
-import type { Schema } from '../definitions/schema.js';
+import { elementName, type ElementRow, type Schema } from '../definitions/schema.js';
 import { formProblems, type Parsed } from '../formats.js';
 import { Direction } from './engine/direction.js';
 import type { Mapping } from './engine/mapping.js';
@@ -29,6 +29,12 @@ export class Dialect {
 
   fromR4(resource: object, onLoss?: OnLoss): Resource {
     return this.up ? translate(resource, this.up.back, onLoss) : (resource as Resource);
+  }
+
+  /** The element of R4's in which one of a resource's own is kept. */
+  r4NameOf(type: string, element: ElementRow): string {
+    const kept = this.up ? this.up.crossing(type, type, false).pairs.get(element)?.to : element;
+    return kept ? elementName(kept) : 'extension';
   }
 
   /** A body as R4, not yet held to R4's invariants, with the faults that it had in this release. */

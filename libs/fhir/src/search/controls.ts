@@ -1,5 +1,12 @@
 // The parameters that say how to present the matches, as opposed to which records match.
-import { isRecordType, quote, RECORD_TYPES, type RecordType, type Sort } from '#documents';
+import {
+  isRecordType,
+  quote,
+  RECORD_TYPES,
+  type RecordType,
+  type Release,
+  type Sort,
+} from '#documents';
 import { parseElements, SUMMARIES, type Subset } from '../subset.js';
 import { parameterOf, parametersOf, recordTargets, type NamedParameter } from './parameters.js';
 import { BadValue } from './values.js';
@@ -26,22 +33,28 @@ type Control = (value: string, type: RecordType, soFar: Controls) => Partial<Con
 
 const including =
   (isReverse: boolean, iterates: boolean): Control =>
-  (value, type, { includes }) => ({
+  (value, type, { includes, release }) => ({
     includes: [
       ...includes,
-      ...value.split(',').flatMap((text) => parseInclude(text, type, { isReverse, iterates })),
+      ...value
+        .split(',')
+        .flatMap((text) => parseInclude(text, type, { isReverse, iterates }, release)),
     ],
+  });
+
+const sorting =
+  (sign: string): Control =>
+  (value, type, { sort, release }) => ({
+    sort: [...sort, ...value.split(',').map((key) => parseSortKey(sign + key, type, release))],
   });
 
 export const CONTROLS: Readonly<Record<string, Control>> = {
   _count: (value) => ({ count: parseCount(value) }),
-  _sort: (value, type, { sort }) => ({
-    sort: [...sort, ...value.split(',').map((key) => parseSortKey(key, type))],
-  }),
+  _sort: sorting(''),
   _total: (value) => ({ total: oneOf(value, ['none', 'estimate', 'accurate']) !== 'none' }),
   _summary: (value) => ({ summary: oneOf(value, SUMMARIES) }),
-  _elements: (value, type, { elements = [] }) => ({
-    elements: [...elements, ...parseElements(value, type)],
+  _elements: (value, type, { elements = [], release }) => ({
+    elements: [...elements, ...parseElements(value, type, release)],
   }),
   _include: including(false, false),
   '_include:iterate': including(false, true),
@@ -54,16 +67,33 @@ export const CONTROLS: Readonly<Record<string, Control>> = {
   _pretty: () => ({}),
 };
 
+const RECURSIVE = {
+  '_include:recurse': including(false, true),
+  '_revinclude:recurse': including(true, true),
+};
+
+const OLDER_CONTROLS: Partial<Record<Release, typeof CONTROLS>> = {
+  stu3: RECURSIVE,
+  dstu2: { ...RECURSIVE, '_sort:asc': sorting(''), '_sort:desc': sorting('-') },
+};
+
+export function controlNamed(name: string, release: Release = 'r4'): Control | undefined {
+  const tables = [CONTROLS, OLDER_CONTROLS[release] ?? {}];
+  return tables.find((table) => Object.hasOwn(table, name))?.[name];
+}
+
 export function parseCount(value: string): number {
   if (!/^\d+$/.test(value)) throw new BadValue('it must be a whole number');
   return Number(value);
 }
 
-function parseSortKey(key: string, type: RecordType): Sort {
+function parseSortKey(key: string, type: RecordType, release?: Release): Sort {
   const name = key.replace(/^-/, '');
-  const sortable = parametersOf(type).filter((parameter) => parameter.type !== 'composite');
+  const sortable = parametersOf(type, release).filter(
+    (parameter) => parameter.type !== 'composite',
+  );
   oneOf(name, ['_id', ...sortable.map((parameter) => parameter.name)]);
-  return { field: parameterOf(type, name)?.field ?? 'id', descending: key !== name };
+  return { field: parameterOf(type, name, release)?.field ?? 'id', descending: key !== name };
 }
 
 /** `Type:parameter`, `Type:parameter:Target`, `Type:*` or `*`. */
@@ -71,11 +101,12 @@ function parseInclude(
   text: string,
   searched: RecordType,
   how: Pick<Include, 'isReverse' | 'iterates'>,
+  release?: Release,
 ): Include[] {
   const [named = '', name = '*', target, ...more] = text.split(':');
   const sources = text === '*' ? RECORD_TYPES : [named].filter(isRecordType);
   const includes = sources.flatMap((source) =>
-    parametersOf(source)
+    parametersOf(source, release)
       .filter((parameter) => parameter.type === 'reference' && [parameter.name, '*'].includes(name))
       .map((parameter) => {
         const targets = recordTargets(parameter).filter((type) => type === (target ?? type));

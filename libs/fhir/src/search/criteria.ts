@@ -1,4 +1,11 @@
-import { isPartyType, localId, where, type Filter, type RecordType } from '#documents';
+import {
+  isPartyType,
+  localId,
+  where,
+  type Filter,
+  type RecordType,
+  type Release,
+} from '#documents';
 import { RESOURCE_TYPES } from '../definitions/definitions.js';
 import { byValue } from './modifiers.js';
 import { parameterOf, recordTargets, type NamedParameter } from './parameters.js';
@@ -19,6 +26,8 @@ export interface SearchContext {
   fhirBase: string;
   records: RecordLookup;
   now: Date;
+  /** Whose names the search uses, if not R4's. */
+  release?: Release;
 }
 
 /** The records that a criterion is about. */
@@ -46,7 +55,7 @@ export async function criterion(
     const ids = where.id(scope.prefix ? [] : alternatives(value).map(unescape));
     return modifier ? where.not(ids) : ids;
   }
-  const parameter = parameterOf(scope.type, base);
+  const parameter = parameterOf(scope.type, base, context.release);
   if (!parameter) return undefined;
   const { prefix = '' } = scope;
   const field = prefix + parameter.field;

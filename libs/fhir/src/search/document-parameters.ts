@@ -2,16 +2,21 @@
 import {
   addresseesOf,
   carrierUrl,
+  CONFIDENTIALITY,
   designationsOf,
+  extensionsAt,
   isAboutPatient,
   isSet,
   LIST_TYPES,
   MHD,
   mhdExtensions,
+  supersededBy,
+  type DocumentManifest,
   type Filed,
   type List,
 } from '#documents';
 import { essenceOf } from '../formats.js';
+import { spellingsOf } from '../releases/spellings.js';
 import {
   code,
   COMMON,
@@ -44,6 +49,15 @@ const authorsOf = ({ source, extension = [] }: List): unknown[] => [
 const recipientsOf = (list: List): unknown[] =>
   isSet(list) ? mhdExtensions(list, 'intendedRecipient').map((item) => item.valueReference) : [];
 
+/** DSTU1 had these two. A set has them in either of its forms. */
+const OF_SETS: Parameters = {
+  confidentiality: token((set: DocumentManifest) => [
+    ...extensionsAt(set, CONFIDENTIALITY).map((item) => item.valueCodeableConcept),
+    ...(set.meta?.security ?? []),
+  ]),
+  supersedes: reference(supersededBy, { targets: ['DocumentManifest'] }),
+};
+
 const FILED: Parameters = {
   ...COMMON,
   subject: reference('subject', {
@@ -60,7 +74,10 @@ const FILED: Parameters = {
 const SHARED: Parameters = {
   ...FILED,
   identifier: token('masterIdentifier identifier', { key: true }),
-  status: code('status', 'document-reference-status'),
+  status: {
+    ...code('status', 'document-reference-status'),
+    fold: (status) => spellingsOf(status)[0] ?? status,
+  },
   type: token('type'),
   author: reference('author', { targets: [...PEOPLE, 'Device'] }),
   description: string('description'),
@@ -72,6 +89,7 @@ export const DOCUMENT: Parameters = {
     targets: ['Practitioner', 'PractitionerRole', 'Organization'],
   }),
   category: token('category'),
+  confidentiality: token('securityLabel', { sameAs: 'security-label' }),
   contenttype: token(
     (document: object) =>
       valuesAt(document, 'content.attachment.contentType').flatMap((type) => [
@@ -109,6 +127,7 @@ export const DOCUMENT: Parameters = {
 
 export const MANIFEST: Parameters = {
   ...SHARED,
+  ...OF_SETS,
   created: date('created'),
   date: date('created', { sameAs: 'created' }),
   item: reference('content', { targets: ['DocumentReference', 'List'] }),
@@ -121,6 +140,7 @@ export const MANIFEST: Parameters = {
 /** A manifest is found by these too, as its List. A field that both have means the same in both. */
 export const LIST: Parameters = {
   ...FILED,
+  ...OF_SETS,
   _profile: uri('meta.profile', { field: 'list-profile' }),
   code: token((list: List) => [
     list.code,

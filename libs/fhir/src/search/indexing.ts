@@ -27,7 +27,7 @@ import {
   typedTerms,
 } from './index-values.js';
 import type { Parameter } from './parameter.js';
-import { parametersOf, type NamedParameter } from './parameters.js';
+import { indexedFor, type NamedParameter } from './parameters.js';
 import { besideField, containedPrefix, exactTerm, PRESENT, targetTerm } from './terms.js';
 
 const MAX_SORT_KEY = 64;
@@ -38,9 +38,7 @@ const MAX_CONTAINMENT = 2;
 /** The term fields of a type that the stores should index. */
 export function keysOf(type: RecordType): string[] {
   const parameters =
-    type === 'DocumentManifest'
-      ? [...parametersOf(type), ...parametersOf('List')]
-      : parametersOf(type);
+    type === 'DocumentManifest' ? [...indexedFor(type), ...indexedFor('List')] : indexedFor(type);
   return parameters
     .filter(({ key }) => key)
     .flatMap(({ type, field }) =>
@@ -51,7 +49,7 @@ export function keysOf(type: RecordType): string[] {
 /** Everything that can be searched for in a resource. */
 export function indexOf(resource: RecordResource): IndexValues {
   const indexer = new Indexer(resource);
-  indexer.add(resource, parametersOf(resource.resourceType));
+  indexer.add(resource, indexedFor(resource.resourceType));
   if (isManifest(resource)) indexer.add(toList(resource), LIST_ONLY);
   return indexer.result();
 }
@@ -63,8 +61,8 @@ export function indexBy(parameters: readonly NamedParameter[], resource: Resourc
   return indexer.result();
 }
 
-const LIST_ONLY = parametersOf('List').filter(
-  ({ field }) => !parametersOf('DocumentManifest').some((own) => own.field === field),
+const LIST_ONLY = indexedFor('List').filter(
+  ({ field }) => !indexedFor('DocumentManifest').some((own) => own.field === field),
 );
 
 /** A reference to a local record settles the matter, whoever may later have its identifier. */
@@ -156,7 +154,7 @@ class Indexer {
       if (target && isParty(target) && depth < MAX_CONTAINMENT) {
         const prefix = containedPrefix(field, target.resourceType);
         this.put(PRESENT, [prefix]);
-        this.add(target, parametersOf(target.resourceType), prefix, depth + 1);
+        this.add(target, indexedFor(target.resourceType), prefix, depth + 1);
       }
       return this.put(field, filingNames(reference, this.owner));
     });

@@ -23,16 +23,16 @@ export function byValue(
 ): Filter | undefined {
   const any = (filterFor: (text: string) => Filter): Filter =>
     where.any(...alternatives(value).map(filterFor));
-  const oneOf = (termsFor: (text: string) => string | string[], at = field): Filter =>
-    where.term(at, alternatives(value).flatMap(termsFor));
+  const oneOf = (termsOf: (text: string) => string | string[], at = field): Filter =>
+    where.term(at, alternatives(value).flatMap(termsOf));
   const url = (text: string): string =>
     relativeTo(fhirBase, unescape(text)).replace(/^(Binary\/[^/]+)\/_history\/1$/, '$1');
 
   switch (`${parameter.type}:${modifier}`) {
     case 'token:':
-      return oneOf((text) => termFor(parameter, text));
+      return oneOf((text) => termsFor(parameter, text));
     case 'token:not':
-      return where.not(oneOf((text) => termFor(parameter, text)));
+      return where.not(oneOf((text) => termsFor(parameter, text)));
     case 'token:text':
       return any((text) => where.text(besideField(field, 'text'), searched(text, foldText)));
     case 'token:of-type':
@@ -59,9 +59,23 @@ export function byValue(
   }
 }
 
-function termFor({ fold }: Parameter, text: string): string {
+function termsFor({ fold }: Parameter, text: string): string[] {
   const { system, code } = parseToken(text);
-  return tokenTerm({ system, code: code && (fold?.(code) ?? code) });
+  const folded = code && (fold?.(code) ?? code);
+  return namesOfSystem(system).map((name) => tokenTerm({ system: name, code: folded }));
+}
+
+/** R4 moved HL7's v2 and v3 code systems. A record has whichever URL its sender's release uses. */
+function namesOfSystem(system: string | undefined): (string | undefined)[] {
+  const [, family, name] =
+    /^http:\/\/(?:hl7\.org\/fhir|terminology\.hl7\.org\/CodeSystem)\/(v[23])[/-](\w+)$/.exec(
+      system ?? '',
+    ) ?? [];
+  if (!family || !name) return [system];
+  return [
+    `http://terminology.hl7.org/CodeSystem/${family}-${name}`,
+    `http://hl7.org/fhir/${family}/${name}`,
+  ];
 }
 
 function parseTyped(text: string): string {
@@ -82,7 +96,7 @@ function parsePair({ parts }: Parameter, text: string, fhirBase: string): string
   const [firsts = [], seconds = []] = parts.map((part, i) =>
     part.type === 'reference'
       ? parseReference(values[i] ?? '', part.targets, fhirBase)
-      : [termFor(part, values[i] ?? '')],
+      : termsFor(part, values[i] ?? ''),
   );
   return firsts.flatMap((first) => seconds.map((second) => pairTerm(first, second)));
 }

@@ -5,11 +5,12 @@ import {
   type Filter,
   type Problem,
   type RecordType,
+  type Release,
 } from '#documents';
 import { FORBIDDEN_CHARACTER } from '../structure/primitives.js';
 import type { Subset } from '../subset.js';
 import { decodeQuery } from '../text.js';
-import { CONTROLS, type Controls } from './controls.js';
+import { controlNamed, type Controls } from './controls.js';
 import { criterion, type SearchContext } from './criteria.js';
 import { parametersOf } from './parameters.js';
 import { badValue, refuseIfCostly, unknownParameter } from './problems.js';
@@ -33,7 +34,8 @@ export async function parseSearch(
   context: SearchContext & { lenient?: boolean },
 ): Promise<Search> {
   refuseIfCostly(query);
-  const controls: Controls = { sort: [], includes: [], total: true };
+  const { release } = context;
+  const controls: Controls = { sort: [], includes: [], total: true, release };
   const [selective, others]: [Filter[], Filter[]] = [[], []];
   const [problems, warnings]: [Problem[], Problem[]] = [[], []];
   const ignored = new Set(['_cursor']);
@@ -42,8 +44,9 @@ export async function parseSearch(
   for (const [name, value] of [...query].sort((a, b) => rank(a) - rank(b))) {
     try {
       if (FORBIDDEN_CHARACTER.test(value)) throw new BadValue('it has a control character');
-      if (Object.hasOwn(CONTROLS, name)) {
-        Object.assign(controls, CONTROLS[name]?.(value, type, controls));
+      const control = controlNamed(name, release);
+      if (control) {
+        Object.assign(controls, control(value, type, controls));
         continue;
       }
       const within = selective.length > 0 ? { type, filter: where.all(...selective) } : undefined;
@@ -51,7 +54,7 @@ export async function parseSearch(
       if (filter) (SELECTIVE.test(name) ? selective : others).push(filter);
       else {
         (context.lenient ? warnings : problems).push(
-          unknownParameter(type, parametersOf(type), name),
+          unknownParameter(type, parametersOf(type, release), name),
         );
         ignored.add(name);
       }
@@ -65,12 +68,12 @@ export async function parseSearch(
 }
 
 /** What a read asks to be left out. Whatever else its query has is ignored, as it selects nothing. */
-export function parseSubset(type: RecordType, query: URLSearchParams): Subset {
-  const controls: Controls = { sort: [], includes: [], total: true };
+export function parseSubset(type: RecordType, query: URLSearchParams, release?: Release): Subset {
+  const controls: Controls = { sort: [], includes: [], total: true, release };
   for (const [name, value] of query) {
     if (name !== '_summary' && name !== '_elements') continue;
     try {
-      Object.assign(controls, CONTROLS[name]?.(value, type, controls));
+      Object.assign(controls, controlNamed(name, release)?.(value, type, controls));
     } catch (error) {
       throw new Refusal([badValue(name, error)]);
     }
@@ -85,7 +88,7 @@ export async function parseCondition(
   context: SearchContext,
 ): Promise<Filter> {
   const { filter, used } = await parseSearch(type, decodeQuery(query), context);
-  if (used.some(([name]) => !Object.hasOwn(CONTROLS, name))) return filter;
+  if (used.some(([name]) => !controlNamed(name, context.release))) return filter;
   throw Refusal.of(
     'invalid',
     'required',

@@ -45,6 +45,7 @@ export function readElement(
   source: string,
   maxDepth: number,
   schema: Schema,
+  path = root.name,
 ): Parsed {
   // Another release's tables know only the resources that are mapped. Validation names the others.
   if (root.namespace !== FHIR_NAMESPACE || (schema === R4 && !isResourceType(root.name))) {
@@ -52,7 +53,7 @@ export function readElement(
     throw Refusal.of('invalid', 'structure', message);
   }
   const reader = new Reader(source, maxDepth, schema);
-  return { value: reader.resource(root, root.name, 1), problems: reader.problems };
+  return { value: reader.resource(root, path, 1), problems: reader.problems };
 }
 
 /** Depth is counted as JSON has it, so that one limit means the same in both formats. */

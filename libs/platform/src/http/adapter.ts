@@ -8,6 +8,7 @@ import type { Settings } from '../settings/settings.js';
 import type { ErrorFilter } from './errors.js';
 import type { Reply } from './fhir.js';
 import { originCheck } from './origin.js';
+import { releaseCheck, withoutRelease } from './releases.js';
 import type { Request } from './request.js';
 
 export function createAdapter(
@@ -19,7 +20,8 @@ export function createAdapter(
   const prefix = new URL(settings.baseUrl).pathname;
   const adapter = new FastifyAdapter({
     genReqId: correlationId,
-    rewriteUrl: ({ url = '/' }) => withDollars(withoutPrefix(url, prefix)),
+    rewriteUrl: (raw: IncomingMessage) =>
+      withoutRelease(raw, withDollars(withoutPrefix(raw.url ?? '/', prefix)), settings.fhirBase),
     routerOptions: { ignoreTrailingSlash: true },
     frameworkErrors: (error: Error, request: Request, reply: Reply) =>
       void errors.answer(error, request, reply),
@@ -38,7 +40,7 @@ export function createAdapter(
       'x-content-type-options': 'nosniff',
       'cache-control': 'no-store',
     });
-    const refusal = checkOrigin(request);
+    const refusal = checkOrigin(request) ?? releaseCheck(request);
     if (refusal) void errors.answer(refusal, request, reply);
     else done();
   });

@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { quote, Refusal } from '#documents';
-import { decodeText, formatOf, MEDIA_TYPES, parseBody, type Parsed } from '#fhir';
-import { spoken } from './negotiation.js';
+import { isObject, quote, Refusal, refuseIfAny } from '#documents';
+import { decodeText, DIALECTS, formatOf, MEDIA_TYPES, parseBody, type Parsed } from '#fhir';
+import { bodyRelease, spoken } from './negotiation.js';
 import { charsetOf, contentType, header, type Request } from './request.js';
 
 export interface Limit {
@@ -98,9 +98,24 @@ export function bodyAsJson(request: Request, body: Buffer, maxDepth: number): un
 
 export const FHIR_TYPES: readonly string[] = [...MEDIA_TYPES.json, ...MEDIA_TYPES.xml];
 
-/** A body in either of FHIR's formats. Any other media type that was let in is a kind of JSON. */
-export function bodyAsFhir(request: Request, body: Buffer, maxDepth: number): Parsed {
+/**
+ * A body in either of FHIR's formats and any release, as R4. Any other media type that was let in
+ * is a kind of JSON. A JSON Patch is left as it is, and so is JSON that is not of the type `only`.
+ */
+export function bodyAsFhir(
+  request: Request,
+  body: Buffer,
+  maxDepth: number,
+  only?: string,
+): Parsed {
   const format = formatOf(header(request, 'content-type')) ?? 'json';
   spoken.set(request, format);
-  return parseBody(body, format, { charset: charsetOf(request), maxDepth });
+  const schema = format === 'xml' ? DIALECTS[bodyRelease(request)].schema : undefined;
+  const parsed = parseBody(body, format, { charset: charsetOf(request), maxDepth, schema });
+  const { value } = parsed;
+  if (!isObject(value) || (only && value.resourceType !== only)) return parsed;
+  const read = DIALECTS[bodyRelease(request)].read(parsed);
+  // What could not be read has lost its type, and would be taken for a document.
+  if (only && read !== parsed) refuseIfAny(read.problems);
+  return read;
 }

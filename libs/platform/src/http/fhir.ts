@@ -2,9 +2,10 @@ import { promisify } from 'node:util';
 import { constants, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { isRecordType, quote, RECORD_TYPES, Refusal, type RecordType } from '#documents';
-import { etagOf, MEDIA_TYPES, serialize, type Format } from '#fhir';
-import { acceptsGzip, answerFormat } from './negotiation.js';
-import { queryOf, type Request } from './request.js';
+import { answerIn, DIALECTS, etagOf, rebased, serialize } from '#fhir';
+import { acceptsGzip, answerFormat, answerRelease, answerType } from './negotiation.js';
+import { basesOf, releaseInPath } from './releases.js';
+import { queryOf } from './request.js';
 
 export type Reply = FastifyReply;
 
@@ -12,7 +13,9 @@ export type Reply = FastifyReply;
 export interface FhirAnswer {
   status?: number;
   headers?: Record<string, string>;
+  /** In R4, unless `isNative` says that it was made for the release that is asked for. */
   body?: object;
+  isNative?: boolean;
 }
 
 /** Metadata shrinks nearly as much at the fastest level as at the default. */
@@ -23,31 +26,41 @@ const GZIP_FROM = 512;
 
 const compress = promisify(gzip);
 
-/** Sends an answer in the format and encoding that the request asks for. */
+/** Sends an answer in the release, format and encoding that the request asks for. */
 export async function sendFhir(
   reply: Reply,
-  { status = 200, headers = {}, body }: FhirAnswer,
+  { status = 200, headers = {}, body, isNative }: FhirAnswer,
   query = queryOf(reply.request),
 ): Promise<void> {
+  const { request } = reply;
+  const bases = basesOf(request);
   reply.status(status).headers({ ...headers, vary: 'Accept, Accept-Encoding' });
+  if (headers.location) reply.header('location', rebased(headers.location, bases));
   if (!body) {
     await reply.send();
     return;
   }
-  const format = formatFor(reply.request, query);
-  const text = serialize(body, format, query.get('_pretty') === 'true');
-  const isPacked = text.length >= GZIP_FROM && acceptsGzip(reply.request);
+  const format = orElse(() => answerFormat(request, query), 'json');
+  const release = orElse(() => answerRelease(request, query), releaseInPath(request) ?? 'r4');
+  const resource = isNative ? body : answerIn(release, body, bases);
+  const text = serialize(
+    resource,
+    format,
+    query.get('_pretty') === 'true',
+    DIALECTS[release].schema,
+  );
+  const isPacked = text.length >= GZIP_FROM && acceptsGzip(request);
   const payload = isPacked ? await compress(text, GZIP) : text;
   if (isPacked) reply.header('content-encoding', 'gzip');
-  await reply.type(`${MEDIA_TYPES[format][0]}; charset=utf-8`).send(payload);
+  await reply.type(answerType(request, format, release)).send(payload);
 }
 
-/** A client that takes neither format must still be told so, or what became of its upload. */
-function formatFor(request: Request, query: URLSearchParams): Format {
+/** A client that takes nothing that we have must still be told so, or what became of its upload. */
+function orElse<Choice>(choose: () => Choice, fallback: Choice): Choice {
   try {
-    return answerFormat(request, query);
+    return choose();
   } catch (error) {
-    if (error instanceof Refusal) return 'json';
+    if (error instanceof Refusal) return fallback;
     throw error;
   }
 }

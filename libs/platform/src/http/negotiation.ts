@@ -1,8 +1,23 @@
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import Negotiator from 'negotiator';
-import { quote, Refusal } from '#documents';
-import { formatOf, FORMATS, MEDIA_TYPES, type Format } from '#fhir';
-import { queryOf, type Request } from './request.js';
+import { quote, Refusal, type Release } from '#documents';
+import {
+  formatOf,
+  FORMATS,
+  mediaTypeOf,
+  MEDIA_TYPES,
+  releaseAt,
+  shortVersion,
+  type Format,
+} from '#fhir';
+import {
+  releaseInPath,
+  releasesFor,
+  statedRelease,
+  statedVersion,
+  versionRefused,
+} from './releases.js';
+import { header, queryOf, type Request } from './request.js';
 
 /** The format of each request whose body was read as FHIR. An uploaded document's says nothing. */
 export const spoken = new WeakMap<Request, Format>();
@@ -31,6 +46,51 @@ export function answerFormat(request: Request, query?: URLSearchParams): Format 
   throw Refusal.of('not-acceptable', 'not-supported', message);
 }
 
+/** The `fhirVersion` of each media type that the client takes, best first. Empty if none has one. */
+function acceptedVersions(request: Request, query = queryOf(request)): (string | undefined)[] {
+  const ranges = [query.get('_format'), header(request, 'accept')].find((text) =>
+    /fhirVersion/i.test(text ?? ''),
+  );
+  const parameter = (range: string, name: string): string | undefined =>
+    new RegExp(String.raw`;\s*${name}="?([^\s;"]*)`, 'i').exec(range)?.[1];
+  return (ranges?.split(',') ?? [])
+    .map((range) => ({
+      version: parameter(range, 'fhirVersion'),
+      q: Number(parameter(range, 'q') ?? 1),
+    }))
+    .filter(({ q }) => q > 0)
+    .sort((a, b) => b.q - a.q)
+    .map(({ version }) => version);
+}
+
+/** The release that the client can read. One that does not say is answered in the one that it wrote. */
+export function answerRelease(request: Request, query?: URLSearchParams): Release {
+  const own = releaseInPath(request) ?? statedRelease(request) ?? 'r4';
+  const versions = acceptedVersions(request, query);
+  for (const version of versions) {
+    const release = version === undefined ? own : releaseAt(version);
+    if (release && releasesFor(request).includes(release)) return release;
+  }
+  if (versions[0] === undefined) return own;
+  throw versionRefused(request, versions[0], 'not-acceptable');
+}
+
+/** The release of a request's body. A version in `Accept` alone is that of the whole exchange. */
+export function bodyRelease(request: Request): Release {
+  const version = statedVersion(request);
+  const release = version === undefined ? answerRelease(request) : statedRelease(request);
+  if (release) return release;
+  throw versionRefused(request, version ?? '', 'unsupported-media');
+}
+
+/** It names its release to a client that has chosen one by a media type. */
+export function answerType(request: Request, format: Format, release: Release): string {
+  const isChosen =
+    release !== (releaseInPath(request) ?? 'r4') || acceptedVersions(request).length > 0;
+  const version = isChosen ? `; fhirVersion=${shortVersion(release)}` : '';
+  return `${mediaTypeOf(format, release)}; charset=utf-8${version}`;
+}
+
 export function acceptsGzip(request: Request): boolean {
   return new Negotiator(request).encoding(['gzip', 'identity']) === 'gzip';
 }
@@ -39,7 +99,9 @@ export function acceptsGzip(request: Request): boolean {
 @Injectable()
 export class AcceptsFhir implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
-    answerFormat(context.switchToHttp().getRequest<Request>());
+    const request = context.switchToHttp().getRequest<Request>();
+    answerFormat(request);
+    answerRelease(request);
     return true;
   }
 }

@@ -1,12 +1,13 @@
-import { Refusal } from '#documents';
+import { Refusal, type Release } from '#documents';
 import { decodeQuery } from '#fhir';
 import { bodyAsText, readBody, requireMediaType } from './body.js';
-import { answerFormat } from './negotiation.js';
+import { answerFormat, answerRelease } from './negotiation.js';
 import { charsetOf, preference, queryTextOf, type Request } from './request.js';
 
 export interface SearchRequest {
   query: URLSearchParams;
   lenient: boolean;
+  release: Release;
 }
 
 /** The `next` link repeats the parameters, and must fit in the 16 KiB that Node allows a header. */
@@ -16,7 +17,7 @@ const FORM_LIMIT = { bytes: 12 * 1024, name: 'the size of a search form' };
 export async function readSearch(request: Request): Promise<SearchRequest> {
   const lenient = preference(request, 'handling') === 'lenient';
   const inUrl = decodeQuery(queryTextOf(request));
-  if (request.method !== 'POST') return { query: inUrl, lenient };
+  if (request.method !== 'POST') return { query: inUrl, lenient, release: answerRelease(request) };
 
   const body = await readBody(request, FORM_LIMIT);
   if (body.length > 0) requireMediaType(request, ['application/x-www-form-urlencoded']);
@@ -28,5 +29,5 @@ export async function readSearch(request: Request): Promise<SearchRequest> {
   }
   // The form may hold a `_format`, which the guard has not seen.
   answerFormat(request, query);
-  return { query, lenient };
+  return { query, lenient, release: answerRelease(request, query) };
 }

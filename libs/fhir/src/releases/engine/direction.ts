@@ -2,7 +2,14 @@
 import { R4 } from '../../definitions/definitions.js';
 import { elementName, type ElementRow, type Schema } from '../../definitions/schema.js';
 import type { Node } from './items.js';
-import { crossVersion, type Hook, type Link, type Mapping, type Reading } from './mapping.js';
+import {
+  crossVersion,
+  ownCarrier,
+  type Hook,
+  type Link,
+  type Mapping,
+  type Reading,
+} from './mapping.js';
 
 /** An element and the one that it is written as, with the URLs that carry each. */
 export interface Pair {
@@ -49,7 +56,16 @@ export class Direction {
   carrierOf(type: string, name: string): string {
     const path = `${type}.${name}`;
     const { carrier, carriers } = this.mapping;
-    return this.isUp ? (carriers?.[path] ?? carrier + path) : crossVersion('4.0') + path;
+    if (this.isUp) return carriers?.[path] ?? carrier + path;
+    // HL7's extensions may stand only on their own type, and so not on a Basic in its place.
+    const isOnBasic = R4.isResource(type) && !this.maps(type);
+    return (isOnBasic ? ownCarrier('4.0') : crossVersion('4.0')) + path;
+  }
+
+  /** A type that is read as another has nothing in common with R4's of its name. */
+  maps(r4Type: string): boolean {
+    const { schema, resources } = this.mapping;
+    return r4Type === 'Basic' || (schema.isResource(r4Type) && !resources?.[r4Type]);
   }
 
   crossing(fromType: string, toType: string, isContained: boolean): Crossing {

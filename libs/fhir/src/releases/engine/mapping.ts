@@ -54,3 +54,8 @@ export interface Hook {
 export function crossVersion(version: string): string {
   return `http://hl7.org/fhir/${version}/StructureDefinition/extension-`;
 }
+
+/** For what HL7's extensions do not cover. They go back only to DSTU2, and leave out the ballots. */
+export function ownCarrier(version: string): string {
+  return `urn:cartulary:fhir-${version}:`;
+}

@@ -10,16 +10,13 @@ export function standInCode(type: string): Node {
 }
 
 /** The type that a resource is written as. */
-export function typeFor({ resourceType, code }: Node, { mapping, isUp }: Direction): string {
+export function typeFor({ resourceType, code }: Node, direction: Direction): string {
   const type = String(resourceType);
-  const { schema, resources, basic = 'Basic' } = mapping;
-  // A type that is read as another has nothing in common with R4's of its name.
-  const isMapped = (name: string): boolean =>
-    name === 'Basic' || (schema.isResource(name) && !resources?.[name]);
-  if (!isUp) return isMapped(type) && type !== 'Basic' ? type : basic;
+  const { resources, basic = 'Basic' } = direction.mapping;
+  if (!direction.isUp) return direction.maps(type) && type !== 'Basic' ? type : basic;
   if (type !== basic) return resources?.[type] ?? type;
 
   const named = (code as { coding?: Node[] } | undefined)?.coding?.[0]?.code;
   const isMarked = isResourceType(named) && isDeepStrictEqual(code, standInCode(named));
-  return isMarked && !isMapped(named) ? named : 'Basic';
+  return isMarked && !direction.maps(named) ? named : 'Basic';
 }

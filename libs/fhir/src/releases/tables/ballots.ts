@@ -7,9 +7,9 @@ import b35 from '../../definitions/ballot-3.5.generated.json' with { type: 'json
 import { R4 } from '../../definitions/definitions.js';
 import { Schema, type Tables } from '../../definitions/schema.js';
 import { takeFromNode, type Node } from '../engine/items.js';
-import type { Hook, Mapping } from '../engine/mapping.js';
+import { ownCarrier, type Hook, type Mapping } from '../engine/mapping.js';
 import { CREATED, INDEXED } from './dates.js';
-import { archiveCarrier, DSTU1, MEDIA } from './dstu1.js';
+import { DSTU1, MEDIA } from './dstu1.js';
 import { DSTU2 } from './dstu2.js';
 import { flatContent, FORMAT } from './flat-content.js';
 import { into, outOf, RELATED } from './shapes.js';
@@ -17,7 +17,7 @@ import { into, outOf, RELATED } from './shapes.js';
 function ballot(tables: Tables, differences: Omit<Mapping, 'schema' | 'carrier'>): Mapping {
   return {
     schema: new Schema(tables, R4),
-    carrier: archiveCarrier(tables.name.slice(0, 3)),
+    carrier: ownCarrier(tables.name.slice(0, 3)),
     carriers: DSTU2.carriers,
     ...differences,
   };

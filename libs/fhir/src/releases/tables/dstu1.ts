@@ -3,7 +3,7 @@ import { R4 } from '../../definitions/definitions.js';
 import generated from '../../definitions/dstu1.generated.json' with { type: 'json' };
 import { Schema } from '../../definitions/schema.js';
 import { omit } from '../engine/items.js';
-import type { Hook, Mapping } from '../engine/mapping.js';
+import { ownCarrier, type Hook, type Mapping } from '../engine/mapping.js';
 import { CREATED, INDEXED } from './dates.js';
 import { DSTU2 } from './dstu2.js';
 import { ATTACHMENT, flatContent, FORMAT } from './flat-content.js';
@@ -36,14 +36,9 @@ export const MEDIA: Mapping['elements'] = {
   'Media.subtype': 'type',
 };
 
-/** HL7's cross-version extensions go back only to DSTU2. */
-export function archiveCarrier(version: string): string {
-  return `urn:cartulary:fhir-${version}:`;
-}
-
 export const DSTU1: Mapping = {
   schema: new Schema(generated, R4),
-  carrier: archiveCarrier('0.0'),
+  carrier: ownCarrier('0.0'),
   carriers: {
     ...DSTU2.carriers,
     'DocumentManifest.supercedes': SUPERSEDES,

@@ -11,7 +11,8 @@ function furtherParts(name: Node, url: string): string {
 export const FAMILY: Hook = {
   up(name, carrierOf) {
     const further = furtherParts(name, carrierOf('family'));
-    return further ? { ...name, family: [name.family ?? [], further].flat().join(' ') } : name;
+    const { family } = name as { family?: string };
+    return further ? { ...name, family: family ? `${family} ${further}` : further } : name;
   },
 
   down(name, carrierOf) {

@@ -14,6 +14,7 @@ import ca.uhn.fhir.validation.SingleValidationMessage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import org.hl7.fhir.common.hapi.validation.support.CommonCodeSystemsTerminologyService;
 import org.hl7.fhir.common.hapi.validation.support.InMemoryTerminologyServerValidationSupport;
 import org.hl7.fhir.common.hapi.validation.support.ValidationSupportChain;
@@ -26,7 +27,16 @@ final class Judge implements IClientInterceptor {
 
   final List<String> errors = new ArrayList<>();
   int judged;
+  private final Function<String, List<String>> validator;
   private String request;
+
+  Judge() {
+    this(Judge::errorsIn);
+  }
+
+  Judge(Function<String, List<String>> validator) {
+    this.validator = validator;
+  }
 
   private static FhirValidator validator() {
     var instances =
@@ -56,7 +66,7 @@ final class Judge implements IClientInterceptor {
     if (type == null || !type.contains("fhir")) return;
     response.bufferEntity();
     try (var body = response.readEntity()) {
-      for (String error : errorsIn(new String(body.readAllBytes(), UTF_8))) {
+      for (String error : validator.apply(new String(body.readAllBytes(), UTF_8))) {
         errors.add(request + ": " + error);
       }
     }
