@@ -25,8 +25,8 @@ const withServers = {
   expect: { poll: { timeout: 45_000 } },
 };
 
-// These spend minutes waiting for killed servers to return, so they have a command of their own.
-const faults = { ...withServers, name: 'faults', include: ['test/faults/**/*.test.ts'] };
+// These spend minutes waiting for stopped servers to return, so they have a command of their own.
+const faults = { ...withServers, name: 'faults', include: ['test/{faults,upgrade}/**/*.test.ts'] };
 
 const system = {
   ...withServers,

@@ -1,11 +1,6 @@
 // How the search parameters of STU3 and DSTU2 differ from R4's. Any other is the same in all.
-import {
-  extensionsAt,
-  type DocumentReference,
-  type Extension,
-  type RecordType,
-  type Release,
-} from '#documents';
+import { extensionsAt, type Extension, type RecordType, type Release } from '#documents';
+import { firstAttachment } from '../releases/tables/dates.js';
 import { DSTU2 } from '../releases/tables/dstu2.js';
 import { STU3 } from '../releases/tables/stu3.js';
 import { date, reference, token, valuesAt, type Parameters } from './parameter.js';
@@ -31,9 +26,9 @@ function carried(
       .map((extension) => extension[key]);
 }
 
-function createdOf(document: DocumentReference): unknown[] {
+function createdOf(document: object): unknown[] {
   const [own = {}] = extensionsAt(document, `${STU3.carrier}DocumentReference.created`);
-  return [valuesAt(own, 'valueDateTime')[0] ?? document.content[0]?.attachment.creation];
+  return [valuesAt(own, 'valueDateTime')[0] ?? firstAttachment(document).creation];
 }
 
 const ANIMAL: Parameters = {

@@ -8,11 +8,11 @@ const DATED_BY = carrierUrl('DocumentReference.datedBy');
 
 const STAND_IN = carrierUrl('DocumentReference.meta.lastUpdated');
 
-export function firstAttachment({ content }: Node): Node {
+export function firstAttachment({ content }: { content?: unknown }): Node {
   return (content as { attachment?: Node }[] | undefined)?.[0]?.attachment ?? {};
 }
 
-export function withFirstAttachment(document: Node, attachment: Node): Node {
+function withFirstAttachment(document: Node, attachment: Node): Node {
   const [first, ...others] = (document.content as Node[] | undefined) ?? [];
   return { ...document, content: [{ ...first, attachment }, ...others] };
 }
