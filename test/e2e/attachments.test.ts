@@ -1,7 +1,16 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { ATTACHED } from '#documents';
 import { problemsIn, referencesIn } from '../support/client.js';
-import { document, entry, manifest, sha1, transaction } from '../support/fixtures.js';
+import {
+  document,
+  entry,
+  manifest,
+  relatesTo,
+  sha1,
+  token,
+  transaction,
+} from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
 import { olderManifest } from '../support/releases.js';
 import { onBothSetups } from '../support/setups.js';
@@ -85,12 +94,13 @@ onBothSetups('A manifest that holds its documents', (api, deployment) => {
     expect(problemsIn(await put([inline(randomBytes(40)), ELSEWHERE]))).toContainEqual(fixed);
     const moved = { pAttachment: { ...ELSEWHERE.pAttachment, url: 'https://far.example/2' } };
     expect(problemsIn(await put([inline(bytes), moved]))).toContainEqual(fixed);
-    await api
-      .patch(`stu3/DocumentManifest/${id}`, [
-        { op: 'replace', path: '/content/0/pAttachment/url', value: 'https://far.example/3' },
-      ])
-      .expect(200)
-      .expect('etag', 'W/"1"');
+    for (const [name, value] of [
+      ['url', 'https://far.example/3'],
+      ['data', 'aGVsbG8='],
+    ]) {
+      const operation = { op: 'add', path: `/content/0/pAttachment/${name}`, value };
+      await api.patch(`stu3/DocumentManifest/${id}`, [operation]).expect(400);
+    }
     expect(await documentsOf(subject)).toHaveLength(1);
   });
 
@@ -117,5 +127,83 @@ onBothSetups('A manifest that holds its documents', (api, deployment) => {
     expect(problemsIn(await api.post('DocumentManifest', holding(other)))).toEqual([
       ['XDSPatientIdDoesNotMatch', 'DocumentManifest.contained[0].subject'],
     ]);
+  });
+
+  it('never has new bytes passed over for those that it had, when it is used as a template', async () => {
+    const [alice, bob, bytes] = [await api.newPatient(), await api.newPatient(), randomBytes(40)];
+    const { body } = await api
+      .post('stu3/DocumentManifest', olderManifest(alice, [inline(randomBytes(40))]))
+      .expect(201);
+    const content = [{ ...body.content[0], ...inline(bytes) }];
+    await api.put(`stu3/DocumentManifest/${body.id}`, { ...body, content }).expect(400);
+    const copy = await api.post('stu3/DocumentManifest', olderManifest(bob, content)).expect(201);
+    expect((await api.bytes(copy.body.content[0].pAttachment.url)).body).toEqual(bytes);
+    expect(await documentsOf(bob)).toHaveLength(1);
+  });
+
+  it('is known again by its bytes, however it is sent again', async () => {
+    const subject = await api.newPatient();
+    const sent = olderManifest(subject, [inline(randomBytes(40))]);
+    const { body } = await api.post('stu3/DocumentManifest', sent).expect(201);
+    await api
+      .post('stu3/DocumentManifest', sent)
+      .set('if-none-exist', `identifier=${token(sent.masterIdentifier)}`)
+      .expect(200);
+    const path = `stu3/DocumentManifest/${body.id}`;
+    const bare = [{ pAttachment: body.content[0].pAttachment }];
+    await api
+      .put(path, { ...body, content: bare })
+      .expect(200)
+      .expect('etag', 'W/"1"');
+    await api.put(path, { ...sent, id: body.id, status: 'entered-in-error' }).expect(200);
+    expect(await api.statuses(...(await documentsOf(subject)))).toEqual(['entered-in-error']);
+  });
+
+  it('may give the whole URL of a Binary here, but not of another patient’s', async () => {
+    const [subject, other] = [await api.newPatient(), await api.newPatient()];
+    const { headers } = await api.post('Binary', randomBytes(40), 'application/pdf').expect(201);
+    const pAttachment = { contentType: 'application/pdf', url: headers.location };
+    const { body } = await api
+      .post('stu3/DocumentManifest', olderManifest(subject, [{ pAttachment }]))
+      .expect(201);
+    expect(
+      (await api.read(`List/${body.id}`)).entry[0].item.extension[0].valueAttachment.url,
+    ).toContain(api.url);
+
+    const member = {
+      reference: 'https://far.example/DocumentReference/1',
+      extension: [{ url: ATTACHED, valueAttachment: pAttachment }],
+    };
+    const response = await api.post('DocumentManifest', manifest(other, [], { content: [member] }));
+    expect(problemsIn(response)[0][0]).toBe('XDSPatientIdDoesNotMatch');
+  });
+
+  it('leaves no bytes in any record, wherever else they are referred to', async () => {
+    const [subject, bytes] = [await api.newPatient(), randomBytes(40)];
+    const data = bytes.toString('base64');
+    const contained = [
+      { ...document(subject, { bytes }), id: 'd' },
+      { ...document(subject, relatesTo('appends', '#d')), id: 'e' },
+    ];
+    await api
+      .post(
+        'DocumentManifest',
+        manifest(subject, ['#d', '#e', '#d'], {
+          contained,
+          related: [{ ref: { reference: '#d' } }],
+        }),
+      )
+      .expect(201);
+    const binary = { resourceType: 'Binary', id: 'b', contentType: 'text/plain', content: data };
+    const pointing = { pAttachment: { contentType: 'text/plain', url: '#b' } };
+    await api
+      .post('stu3/DocumentManifest', olderManifest(subject, [pointing], { contained: [binary] }))
+      .expect(201);
+
+    const { text } = await api.get(
+      `DocumentManifest?patient=${subject.reference}&_include=DocumentManifest:item`,
+    );
+    expect(JSON.parse(text).entry).toHaveLength(5);
+    expect(text).not.toContain(data);
   });
 });

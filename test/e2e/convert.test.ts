@@ -57,7 +57,11 @@ function archiveOf(person) {
       { relatesTo },
     ),
     ...setOf('old', 'superceded'),
-    ...setOf('wrong', 'entered in error'),
+    ...setOf('wrong', 'entered in error', {
+      content: ['wrong', 'kept'].map((id) => ({ reference: `DocumentReference/${id}` })),
+      supercedes: { reference: 'DocumentManifest/old' },
+    }),
+    ...setOf('kept', 'current').slice(1),
     ['Patient/7', person],
     ['Practitioner/1', { name: { family: ['Okafor'] } }],
   ].map(([path, fields]) => ({
@@ -89,7 +93,9 @@ onBothSetups('What cartulary convert yields', (api) => {
         `--from dstu1 --to ${release} --split ${folder} -`,
         archiveOf(person),
       );
-      expect(stderr).toBe('');
+      expect(stderr).toMatch(
+        /^\S+\/wrong takes the place of \S+\/old, which has another successor.*\n$/,
+      );
       for (const path of stdout.trim().split('\n')) {
         const response = await api.post(release, readFileSync(path, 'utf8'));
         expect(response.status, response.text).toBe(200);
@@ -100,13 +106,20 @@ onBothSetups('What cartulary convert yields', (api) => {
       expect(
         Object.fromEntries(entry.map(({ resource }) => [resource.type.text, resource.status])),
       ).toEqual({
+        kept: 'current',
         new: 'current',
         old: 'superseded',
         wrong: 'entered-in-error',
       });
       const sets = await api.find(`DocumentManifest?${query}&_sort=status`);
-      expect(await api.statuses(...sets)).toEqual(['current', 'entered-in-error', 'superseded']);
-      expect(await api.find(`DocumentManifest?supersedes=${sets[2]}`)).toEqual([sets[0]]);
+      expect(await api.statuses(...sets)).toEqual([
+        'current',
+        'current',
+        'entered-in-error',
+        'superseded',
+      ]);
+      const successors = await api.find(`DocumentManifest?supersedes=${sets[3]}`);
+      expect(await api.statuses(...successors)).toEqual(['current']);
       expect(await api.find(`Patient?identifier=${token(person.identifier[0])}`)).toHaveLength(1);
     },
   );

@@ -265,6 +265,13 @@ onBothSetups('FHIR Subscriptions by R4 criteria', (api) => {
       { channel: { type: 'rest-hook', endpoint, payload: 'text/html' } },
     ],
     [
+      'channel.payload',
+      'R4 alone',
+      {
+        channel: { type: 'rest-hook', endpoint, payload: 'application/fhir+json; fhirVersion=3.0' },
+      },
+    ],
+    [
       'channel.header',
       'Name: value',
       { channel: { type: 'rest-hook', endpoint, header: ['Bearer hush'] } },

@@ -24,6 +24,7 @@ import {
   typed,
   urlOf,
 } from '../support/policy.js';
+import { olderManifest } from '../support/releases.js';
 import { onOwnSetups, processesOf } from '../support/setups.js';
 
 const EXAMPLE = 'https://exchange.example/fhir';
@@ -113,6 +114,27 @@ onOwnSetups('A policy', (start) => {
     ]);
     expect(await api.find(`DocumentReference?patient=${own.reference}`)).toEqual([]);
     await api.accepted(...set(own, { documents: [letter(own)] }));
+  });
+
+  it('holds a subject that is given by identifier, or by a condition, as the patient that it is', async () => {
+    const byIdentifier = letter({ identifier: oldPatient.identifier });
+    expect(placesIn(await api.post('DocumentReference', byIdentifier))).toEqual([
+      'DocumentReference.subject',
+    ]);
+    const stub = entry(
+      { resourceType: 'Patient', active: true },
+      { ifNoneExist: `_id=${idOf(subject.reference)}` },
+    );
+    await api.accepted(stub, entry(letter({ reference: stub.fullUrl })));
+  });
+
+  it('holds what comes in another release, and the document that an attachment becomes', async () => {
+    const pAttachment = { contentType: 'text/html', data: 'aGVsbG8=' };
+    const response = await api.post(
+      'stu3/DocumentManifest',
+      olderManifest(subject, [{ pAttachment }]),
+    );
+    expect(placesIn(response)).toEqual(['DocumentManifest.content[0].pAttachment.contentType']);
   });
 
   it('holds a bound type however it is created', async () => {
@@ -284,6 +306,8 @@ onOwnSetups('A policy', (start) => {
     expect([total, await api.find(link[1].url)]).toEqual([2, ['ValueSet/urgency']]);
     const { text } = await api.get('CodeSystem/urgency?_format=xml').buffer().expect(200);
     expect(text).toContain('<code value="urgent"/>');
+    const { entry: listed } = await api.read('StructureDefinition?_id=letter&_summary=true');
+    expect([listed[0].resource.url, listed[0].resource.snapshot]).toEqual([LETTER, undefined]);
     await api.get('CodeSystem/letter').expect(404);
     await api.get('CodeSystem?uri=x').expect(400);
 

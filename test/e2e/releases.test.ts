@@ -201,7 +201,8 @@ onBothSetups('Other releases', (api) => {
       // A document is not read, whatever it is.
       const text = JSON.stringify({ resourceType: 'Composition', status: 'x' });
       const raw = await api.post(at('Binary'), text, `${JSON_TYPE}; fhirVersion=5.0`).expect(201);
-      expect(String((await api.bytes(raw.headers.location)).body)).toBe(text);
+      const fetched = await api.bytes(raw.headers.location).accept(`${JSON_TYPE}; fhirVersion=5.0`);
+      expect(String(fetched.body)).toBe(text);
     });
 
     it('a refusal names every fault of form, by the release’s own elements', async () => {

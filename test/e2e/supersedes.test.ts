@@ -39,7 +39,13 @@ onBothSetups('A set that supersedes another', (api) => {
     const entries = set(subject);
     const [first] = await api.accepted(...entries);
     const [second] = await api.accepted(
-      ...set(subject, superseding({ identifier: entries[0].resource.masterIdentifier })),
+      ...set(
+        subject,
+        superseding({
+          reference: 'https://old.example/DocumentManifest/1',
+          identifier: entries[0].resource.masterIdentifier,
+        }),
+      ),
     );
     const [third] = await api.accepted(...set(subject, superseding(`List/${idOf(second)}`)));
     expect(await api.statuses(first, second, third)).toEqual([

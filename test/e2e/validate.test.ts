@@ -26,6 +26,11 @@ onBothSetups('$validate', (api, deployment) => {
     expect(await errorsIn({ resourceType: 'Observation', status: 'final' })).toEqual([
       'Observation.code',
     ]);
+    const unknown = document(nobody, { attachment: { url: 'Binary/none' } });
+    expect(await errorsIn(unknown)).toEqual([]);
+    expect(await errorsIn(unknown, 'mode=create')).toContain(
+      'DocumentReference.content[0].attachment.url',
+    );
     const parameter = [{ name: 'resource', resource: patient({ gender: 'F', colour: 'red' }) }];
     expect(await errorsIn({ resourceType: 'Parameters', parameter }, '', 'Patient')).toEqual([
       'Patient.gender',

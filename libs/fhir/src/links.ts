@@ -1,6 +1,7 @@
 import {
   attachmentOn,
   isDocument,
+  isList,
   isManifest,
   localId,
   localTarget,
@@ -9,6 +10,7 @@ import {
   type Attachment,
   type Patch,
   type Problem,
+  type Reference,
   type Resource,
 } from '#documents';
 import { walk } from './definitions/walk.js';
@@ -74,7 +76,7 @@ export function present<R extends Resource>(resource: R, fhirBase: string): R {
   });
 }
 
-/** A document or a manifest, with the URL of each of its attachments changed. */
+/** A document or a set, with the URL of each of its attachments changed. */
 export function withAttachmentUrls<R extends Resource>(
   resource: R,
   change: (url: string) => string,
@@ -88,12 +90,14 @@ export function withAttachmentUrls<R extends Resource>(
     }));
     return { ...resource, content };
   }
-  if (!isManifest(resource)) return resource;
-  const content = resource.content.map((member) => {
+  const inMember = (member: Reference): Reference => {
     const attachment = attachmentOn(member);
     return attachment ? withAttachment(member, changed(attachment)) : member;
-  });
-  return { ...resource, content };
+  };
+  if (isManifest(resource)) return { ...resource, content: resource.content.map(inMember) };
+  if (!isList(resource) || !resource.entry) return resource;
+  const entry = resource.entry.map((item) => ({ ...item, item: inMember(item.item) }));
+  return { ...resource, entry };
 }
 
 /** References to a type of record that their element does not allow. */

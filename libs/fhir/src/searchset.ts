@@ -1,6 +1,8 @@
 import { matches, type Resource } from '#documents';
 import { bundle, warningEntries, type Bundle, type BundleEntry } from './resources.js';
+import { parseSubset } from './search/parse.js';
 import type { SimpleQuery, SimpleSearch } from './search/simple.js';
+import { subsetOf } from './subset.js';
 
 interface Found {
   entries: BundleEntry[];
@@ -46,14 +48,22 @@ export function searchAmong(
   context: Context,
 ): Bundle {
   const { fhirBase, counts: { usual, most } = { usual: Infinity, most: Infinity } } = context;
-  const search = kind.parse(query, context);
+  const isSubset = ([name]: [string, string]): boolean =>
+    name === '_summary' || name === '_elements';
+  const subset = parseSubset(kind.type, query);
+  const search = kind.parse(
+    new URLSearchParams([...query].filter((item) => !isSubset(item))),
+    context,
+  );
+  search.used.push(...[...query].filter(isSubset));
+  const count = subset.summary === 'count' ? 0 : (search.count ?? usual);
   const found = resources
     .filter((resource) => matches(search.filter, resource.id, kind.index(resource)))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
   const rest = found.filter(({ id }) => id > (search.cursor ?? ''));
-  const page = rest.slice(0, Math.min(search.count ?? usual, most));
+  const page = rest.slice(0, Math.min(count, most));
   return searchset(`${fhirBase}/${kind.type}`, search, {
-    entries: page.map((resource) => entryFor(resource, fhirBase)),
+    entries: page.map((resource) => entryFor(subsetOf(resource, subset), fhirBase)),
     total: found.length,
     next: page.length < rest.length ? page.at(-1)?.id : undefined,
   });

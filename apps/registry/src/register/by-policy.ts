@@ -2,11 +2,11 @@
 // left is what only the registry knows: changes, linked records, and the forms that nobody sent.
 import { isDeepStrictEqual } from 'node:util';
 import {
+  isExternal,
   isFiled,
   isManifest,
   isRecordType,
   localTarget,
-  newProblems,
   problemsAt,
   type Problem,
   type RecordResource,
@@ -15,6 +15,7 @@ import {
 } from '#documents';
 import { Budget, present, type Judging, type Policy } from '#fhir';
 import type { Transaction } from '#storage';
+import { Directory } from '../parties/directory.js';
 import { shownAs, storedTypes, type Shown } from '../records/catalog.js';
 import { RECORDS } from '../records/collections.js';
 import type { ResolvedEntry } from './conditions.js';
@@ -121,7 +122,7 @@ class Examiner {
     for (let hops = 0; ; hops++) {
       const wanted = new Set<string>();
       const records = (reference: string): Resource | undefined => {
-        if (!this.linked.has(reference) && localTarget(reference)) wanted.add(reference);
+        if (!this.linked.has(reference) && !isExternal(reference)) wanted.add(reference);
         return this.linked.get(reference);
       };
       const { budget } = this;
@@ -133,7 +134,11 @@ class Examiner {
 
   /** It goes past the ledger, since to be looked at is not to be part of the submission. */
   private async read(reference: string): Promise<void> {
-    const { type = '', id = '' } = localTarget(reference) ?? {};
+    const [, wanted, identifier] = /^(\w+)\?(.*\|.*)$/s.exec(reference) ?? [];
+    const directory = new Directory(this.transaction);
+    const [holder] = identifier ? await directory.firstHolders([identifier], wanted) : [];
+    const { type = '', id = '' } =
+      localTarget(holder ? await directory.survivor(holder) : reference) ?? {};
     this.linked.set(reference, undefined);
     if (!isRecordType(type)) return;
     for (const stored of storedTypes(type)) {
@@ -152,8 +157,17 @@ function withStatusOf<R extends RecordResource>(after: RecordResource, before: R
   return isFiled(after) ? { ...before, status: after.status } : before;
 }
 
+/** An old fault is still old when the items around it have moved, or changed in number. */
 function beyond(known: Problem[], found: Problem[]): Problem[] {
-  return newProblems(known, found, (problems) => problems);
+  const print = ({ expression = '', message }: Problem): string =>
+    `${expression} ${message}`.replace(/\[\d+\]|there are \d+/g, '');
+  const left = new Map<string, number>();
+  for (const key of known.map(print)) left.set(key, (left.get(key) ?? 0) + 1);
+  return found.filter((problem) => {
+    const count = left.get(print(problem)) ?? 0;
+    left.set(print(problem), count - 1);
+    return count <= 0;
+  });
 }
 
 /** Places a problem of a form that was not sent at what was. */

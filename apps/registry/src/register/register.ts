@@ -13,7 +13,7 @@ import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
 import { shownAs } from '../records/catalog.js';
 import { Lookup } from '../search/lookup.js';
-import { fillAttachments } from './attachments.js';
+import { fillAttachments, matchHeldDocuments } from './attachments.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
 import { applyPolicy } from './by-policy.js';
 import { Conditions } from './conditions.js';
@@ -66,6 +66,7 @@ export async function register(
 
   const ledger = new Ledger(transaction);
   await resolveLogicalReferences(ledger, entries, lookup.catalog, settings.maxSetDocuments);
+  await matchHeldDocuments(ledger, entries);
   await resolveSupersededSets(ledger, entries);
   await settleGenerated(ledger, entries);
   const records = await applyEntries(ledger, entries, {

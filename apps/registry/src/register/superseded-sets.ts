@@ -26,7 +26,7 @@ function namedIn({
   );
 }
 
-/** Makes each name its target as a manifest, if it has a List's URL or only a unique id. It changes `entries`. */
+/** Makes each name its target as a manifest, if it has a List's URL or a unique id that is known here. It changes `entries`. */
 export async function resolveSupersededSets(
   ledger: Ledger,
   entries: ResolvedEntry[],
@@ -34,9 +34,9 @@ export async function resolveSupersededSets(
   for (const [reference] of entries.flatMap(namedIn)) {
     const { identifier = {} } = reference;
     const holder = identifierName(identifier) ? await holderOf(ledger, identifier) : undefined;
-    const { type, id = '' } = localTarget(reference.reference ?? holder?.reference) ?? {};
-    const isPlain = reference.reference !== undefined && type === 'DocumentManifest';
-    if (!isPlain && (type === 'List' || type === 'DocumentManifest'))
+    const given = isExternal(reference.reference) ? undefined : reference.reference;
+    const { type, id = '' } = localTarget(given ?? holder?.reference) ?? {};
+    if (type === 'List' || (type === 'DocumentManifest' && !given))
       reference.reference = `DocumentManifest/${id}`;
   }
 }

@@ -5,6 +5,7 @@ import {
   hasCode,
   isList,
   isRecordType,
+  localId,
   metadataProblems,
   quote,
   Refusal,
@@ -132,7 +133,13 @@ export class Validator {
           settings: this.settings,
           policy: this.policy,
         });
-        problems.push(...submission.problems);
+        // Whether a Binary is here is like whether a patient is: no fault of the resource itself.
+        const links = resource.resourceType === 'Bundle' ? [] : linksOf(resource, target.type);
+        const isAbsent = ({ code, expression }: Problem): boolean =>
+          code === 'XDSMissingDocument' &&
+          links.some(({ path, url }) => path === expression && localId('Binary', url));
+        problems.push(...submission.problems.filter((problem) => !isAbsent(problem)));
+        warnings.push(...submission.problems.filter(isAbsent));
       }
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { Refusal } from '#documents';
 import { essenceOf, formatOf, serialize, type Binary, type Dialect, type Format } from '#fhir';
-import { acceptedTypes, type Request } from '#platform';
+import { acceptedTypes, answerRelease, type Request } from '#platform';
 
 /**
  * What the caller asks for: the document, or the Binary resource in a format. Naming one of FHIR's
@@ -11,6 +11,8 @@ import { acceptedTypes, type Request } from '#platform';
 export function wantedForm(request: Request, contentType = ''): Format | 'document' {
   const own = essenceOf(contentType);
   const types = acceptedTypes(request);
+  // A FHIR document's own type may name a release in which no Binary is served here.
+  if (types[0] === own && !isReleaseServed(request)) return 'document';
   for (const type of types) {
     const format = formatOf(type);
     if (format && type.includes('fhir')) return format;
@@ -22,6 +24,15 @@ export function wantedForm(request: Request, contentType = ''): Format | 'docume
   // ITI-68 has it refused, rather than sent in a type that the client has not asked for.
   const message = `The document is ${own}, and is not converted: accept that, or application/fhir+json for the Binary resource.`;
   throw Refusal.of('not-acceptable', 'not-supported', message);
+}
+
+function isReleaseServed(request: Request): boolean {
+  try {
+    return Boolean(answerRelease(request));
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
 }
 
 function covers(accepted: string, own: string): boolean {

@@ -10,7 +10,10 @@ const MASKED = {
   ],
 };
 
-/** An update's faults count only if it creates its record. Otherwise the registry looks for new ones. */
+/**
+ * The faults of an update or a conditional create count only if it creates its record. Otherwise
+ * the registry looks for new ones.
+ */
 export function underPolicy(submittal: Submittal, policy: Policy): Submittal {
   if (policy.isEmpty) return submittal;
   const { sent, interactions, problems = [] } = submittal;
@@ -18,18 +21,28 @@ export function underPolicy(submittal: Submittal, policy: Policy): Submittal {
   const found = new Map(sent && policy.judge(sent.resource, sent.path, { budget }).byResource);
 
   const held = interactions.map((interaction) => {
-    const { action, path, resource, isImplied, ifNew = [] } = interaction;
-    const own = [
-      ...(found.get(path) ?? []),
-      ...(isImplied && resource ? policy.judge(resource, path, { budget }).problems : []),
-      ...inlineBytes(interaction).flatMap(([contentType, at]) =>
-        bytesProblems(contentType, at, policy, budget),
-      ),
-    ];
-    found.set(path, action === 'update' ? [] : own);
-    return action === 'update' ? { ...interaction, ifNew: [...ifNew, ...own] } : interaction;
+    const { action, path, criteria, ifNew = [] } = interaction;
+    const own = [...(found.get(path) ?? []), ...inlineProblems(interaction, policy, budget)];
+    const mayExist = action === 'update' || (action === 'create' && criteria !== undefined);
+    found.set(path, mayExist ? [] : own);
+    return mayExist ? { ...interaction, ifNew: [...ifNew, ...own] } : interaction;
   });
-  return { ...submittal, interactions: held, problems: [...problems, ...found.values()].flat() };
+  // A bundle's own profile cannot keep a record from being superseded or withdrawn either.
+  const statuses = new Set<string | undefined>(
+    interactions.flatMap(({ action, path }) => (action === 'update' ? `${path}.status` : [])),
+  );
+  const others = [...found.values()].flat().filter(({ expression }) => !statuses.has(expression));
+  return { ...submittal, interactions: held, problems: [...problems, ...others] };
+}
+
+/** Those of the documents that a manifest held, which will be records of their own. */
+export function heldProblems(held: readonly Interaction[], policy: Policy): Problem[] {
+  const budget = new Budget();
+  return held.flatMap((interaction) => {
+    const { resource, path } = interaction;
+    const own = resource ? policy.judge(resource, path, { budget }).problems : [];
+    return [...own, ...inlineProblems(interaction, policy, budget)];
+  });
 }
 
 /** Bytes that come in no Binary resource are kept as one, so a profile bound to Binary holds them. */
@@ -40,13 +53,21 @@ export function bytesProblems(
   budget?: Budget,
 ): Problem[] {
   const binary = { resourceType: 'Binary', contentType, _data: MASKED } as Resource;
-  return policy.holds(binary) ? policy.judge(binary, path, { budget }).problems : [];
+  const { problems = [] } = policy.holds(binary) ? policy.judge(binary, path, { budget }) : {};
+  return problems.filter(
+    ({ type, expression }) => type !== 'invariant' || expression !== `${path}.data`,
+  );
 }
 
-/** The media types of a document's inline bytes, each with the place of its attachment. */
-function inlineBytes({ resource, path }: Interaction): [contentType: string, at: string][] {
+function inlineProblems(
+  { resource, path }: Interaction,
+  policy: Policy,
+  budget: Budget,
+): Problem[] {
   if (!resource || !isDocument(resource)) return [];
   return resource.content.flatMap(({ attachment: { data, contentType = '' } }, i) =>
-    data === undefined ? [] : [[contentType, `${path}.content[${i}].attachment`]],
+    data === undefined
+      ? []
+      : bytesProblems(contentType, `${path}.content[${i}].attachment`, policy, budget),
   );
 }

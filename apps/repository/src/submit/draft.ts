@@ -20,9 +20,9 @@ import {
 import { targetProblems, type Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Binaries, InlineBinary } from '../binaries/binaries.js';
-import { bytesProblems, underPolicy } from './by-policy.js';
+import { bytesProblems, heldProblems, underPolicy } from './by-policy.js';
 import { Content } from './content.js';
-import { withHeldDocuments } from './held-documents.js';
+import { takeHeldDocuments } from './held-documents.js';
 import type { Interaction, Submittal } from './interaction.js';
 import { entryCountProblems } from './limits.js';
 import { interactionProblems, place, rewriteLinks, type Placed } from './targets.js';
@@ -49,8 +49,8 @@ export async function draft(
   { echo, release, binaries, settings, policy }: Context,
 ): Promise<Draft> {
   refuseIfAny(sizeProblems(submittal.interactions, settings));
-  const whole = { ...submittal, interactions: withHeldDocuments(submittal.interactions) };
-  const { interactions, claimed, dryRun, problems: unmet = [] } = underPolicy(whole, policy);
+
+  const { interactions, claimed, dryRun, problems: unmet = [] } = underPolicy(submittal, policy);
   const malformed = interactions.flatMap(interactionProblems);
   if (malformed.length > 0) throw new Refusal(distinct([...malformed, ...unmet]));
 
@@ -59,6 +59,11 @@ export async function draft(
   const entries = interactions.map(place);
   const links = rewriteLinks(entries, settings.fhirBase, problems);
   problems.push(...abridged(targetProblems(links)));
+  const held = takeHeldDocuments(entries);
+  const unfit = held.flatMap(interactionProblems);
+  if (unfit.length > 0) throw new Refusal(distinct([...unfit, ...problems]));
+  problems.push(...heldProblems(held, policy));
+  entries.push(...held);
   const content = new Content(binaries, problems);
   await content.extract(entries);
   // Only now is it known in which format a FHIR document is kept.
@@ -124,6 +129,7 @@ function forRegistry({
   criteria,
   ifMatch,
   generated,
+  isImplied,
   ifNew,
 }: Placed): SubmissionEntry[] {
   if (type === 'Binary') return [];
@@ -138,6 +144,7 @@ function forRegistry({
       criteria,
       ifMatch,
       generated,
+      isImplied,
       ifNew,
     },
   ];

@@ -1,79 +1,62 @@
 // A manifest may hold a document's bytes itself: as an attachment, or in a contained document.
-import { v5 as uuidv5, v7 as uuidv7 } from 'uuid';
 import {
   containedTarget,
   heldAttachments,
-  isHeldElsewhere,
+  isElsewhere,
   isManifest,
   withAttachment,
-  type Attachment,
   type DocumentManifest,
   type DocumentReference,
   type Reference,
+  type Resource,
 } from '#documents';
-import { apartFrom, compact, containing, documentFor } from '#fhir';
-import type { Interaction } from './interaction.js';
+import { apartFrom, containing, documentFor, linksOf } from '#fhir';
+import { place, type Placed } from './targets.js';
 
-/** Gives each such document an interaction of its own, so that it is stored as any other is. */
-export function withHeldDocuments(interactions: Interaction[]): Interaction[] {
-  const implied: Interaction[] = [];
-  const sent = interactions.map((interaction) => {
-    const { resource } = interaction;
-    if (!resource || !isManifest(resource)) return interaction;
-    const known = implied.length;
-    const content = resource.content.map((member, i) => {
-      const [attachment] = heldAttachments(member, resource);
-      if (!attachment || isHeldElsewhere(member, resource)) return member;
-      const document = documentAt(i, attachment, resource, interaction);
-      implied.push(document);
-      return pointingTo(document, member, attachment);
-    });
-    if (implied.length === known) return interaction;
-    return {
-      ...interaction,
-      resource: compact(containing({ ...resource, content }, resource.contained)),
-    };
+/**
+ * An entry for each such document, so that it is stored as any other is. The manifests, whose links
+ * must have been rewritten, are changed to refer to these.
+ */
+export function takeHeldDocuments(entries: readonly Placed[]): Placed[] {
+  return entries.flatMap(({ resource, path }) =>
+    resource && isManifest(resource) ? takeFrom(resource, path) : [],
+  );
+}
+
+function takeFrom(manifest: DocumentManifest, path: string): Placed[] {
+  const entryAt = (at: string): Placed =>
+    place({ action: 'create', type: 'DocumentReference', path: `${path}.${at}`, isImplied: true });
+  const [attached, contained] = [new Array<Placed>(), new Map<Resource, Placed>()];
+
+  manifest.content = manifest.content.map((member, i): Reference => {
+    const held = heldAttachments(member, manifest);
+    const [attachment] = held;
+    if (!attachment || held.every(isElsewhere)) return member;
+    const target = containedTarget(member, manifest) as Resource | undefined;
+    if (target?.resourceType === 'DocumentReference') {
+      const position = manifest.contained?.indexOf(target) ?? 0;
+      if (!contained.has(target)) contained.set(target, entryAt(`contained[${position}]`));
+      return member;
+    }
+    const entry = { ...entryAt(`content[${i}]`), resource: documentFor(attachment, manifest) };
+    attached.push(entry);
+    // The registry fills the attachment in again, from the document as it is stored.
+    const pointer = { ...member, reference: `DocumentReference/${entry.id}` };
+    return withAttachment(pointer, { contentType: attachment.contentType });
   });
-  return [...sent, ...implied];
-}
+  if (attached.length + contained.size === 0) return [];
 
-function documentAt(
-  position: number,
-  attachment: Attachment,
-  manifest: DocumentManifest,
-  { id: manifestId, criteria, path, fullUrl }: Interaction,
-): Interaction {
-  const member = manifest.content[position] ?? {};
-  const contained = containedTarget(member, manifest) as DocumentReference | undefined;
-  const resource = contained ? apartFrom(contained, manifest) : documentFor(attachment, manifest);
-  // A manifest that may be registered already must find the documents that it then made.
-  const name = manifestId ?? criteria;
-  const id = name
-    ? uuidv5(JSON.stringify([name, position, resource.content]), uuidv5.URL)
-    : uuidv7();
-  return {
-    action: 'create',
-    type: 'DocumentReference',
-    id,
-    criteria: name && `_id=${id}`,
-    path: contained
-      ? `${path}.contained[${manifest.contained?.indexOf(contained) ?? 0}]`
-      : `${path}.content[${position}]`,
-    // Its relative links start from the manifest's base.
-    fullUrl: fullUrl
-      ?.match(/^https?:.*\/(?=DocumentManifest\/)/)?.[0]
-      .concat(`DocumentReference/${id}`),
-    resource,
-    isImplied: true,
-  };
-}
-
-/** The registry fills the attachment in again, from the document as it is stored. */
-function pointingTo(
-  { id = '' }: Interaction,
-  member: Reference,
-  attachment: Attachment,
-): Reference {
-  const pointer = { ...member, reference: `DocumentReference/${id}` };
-  return compact(withAttachment(pointer, compact({ ...attachment, data: undefined })));
+  // Nothing may go on containing such a document, or its bytes would stay in a record.
+  const moved = new Map([...contained].map(([{ id = '' }, entry]) => [`#${id}`, entry.id]));
+  for (const link of linksOf(manifest, path)) {
+    const id = moved.get(link.url);
+    if (id) link.url = `DocumentReference/${id}`;
+  }
+  const lifted = [...contained].map(([document, entry]) => ({
+    ...entry,
+    resource: apartFrom(document as DocumentReference, manifest),
+  }));
+  manifest.contained = containing(manifest, manifest.contained).contained;
+  if (!manifest.contained) delete manifest.contained;
+  return [...attached, ...lifted];
 }

@@ -29,7 +29,7 @@ export interface Interaction {
   generated?: boolean;
   /** Whether it is a document that a manifest held, and so no entry of the request. */
   isImplied?: boolean;
-  /** What is wrong with an update if it turns out to create its record. */
+  /** What is wrong with an update or a conditional create if it turns out to create its record. */
   ifNew?: Problem[];
   /** What was forgiven in it. */
   warning?: Problem;

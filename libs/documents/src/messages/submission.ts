@@ -57,7 +57,12 @@ export class SubmissionEntry {
   @IsBoolean()
   generated?: boolean;
 
-  /** What is wrong with an update if it turns out to create its record. */
+  /** Whether it is a document that the manifest held itself. */
+  @IsOptional()
+  @IsBoolean()
+  isImplied?: boolean;
+
+  /** What is wrong with an update or a conditional create if it turns out to create its record. */
   @IsOptional()
   @IsArray()
   ifNew?: Problem[];

@@ -1,5 +1,5 @@
 // What manifests had in earlier releases, and the exchange acts on. In R4 each is an extension.
-import { containedTarget, isExternal } from '../references.js';
+import { containedTarget, isExternal, localId } from '../references.js';
 import type { Attachment } from './attachment.js';
 import type { Extension, Reference, Resource } from './datatypes.js';
 import type { DocumentReference } from './document-reference.js';
@@ -31,8 +31,9 @@ export function attachmentOn(member: Reference): Attachment | undefined {
 }
 
 export function withAttachment(member: Reference, valueAttachment: Attachment): Reference {
+  const [first] = extensionsAt(member, ATTACHED);
   const extension = member.extension?.map((item) =>
-    item.url === ATTACHED ? { url: ATTACHED, valueAttachment } : item,
+    item === first ? { url: ATTACHED, valueAttachment } : item,
   );
   return { ...member, extension };
 }
@@ -42,14 +43,19 @@ export function heldAttachments(member: Reference, manifest: Resource): Attachme
   const contained = containedTarget(member, manifest) as Resource | undefined;
   if (contained?.resourceType === 'DocumentReference')
     return (contained as DocumentReference).content.map(({ attachment }) => attachment);
-  const attachment = member.reference === undefined && attachmentOn(member);
-  return attachment ? [attachment] : [];
+  const attachment = attachmentOn(member);
+  // Beside a document of this server's, one without data only describes that document.
+  const isStored = localId('DocumentReference', member.reference) && attachment?.data === undefined;
+  return attachment && !isStored ? [attachment] : [];
+}
+
+export function isElsewhere({ url, data }: Attachment): boolean {
+  return data === undefined && isExternal(url);
 }
 
 /** Whether a member is only a pointer to another server, and so beyond our rules. */
 export function isHeldElsewhere(member: Reference, manifest: Resource): boolean {
   const held = heldAttachments(member, manifest);
-  return held.length > 0
-    ? held.every(({ url, data }) => data === undefined && isExternal(url))
-    : isExternal(member.reference);
+  const isWithin = held.length > 0 && (member.reference?.startsWith('#') ?? true);
+  return (isWithin || isExternal(member.reference)) && held.every(isElsewhere);
 }

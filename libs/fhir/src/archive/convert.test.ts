@@ -286,3 +286,37 @@ it('says what DSTU1’s Binary has no place for', () => {
     'DSTU1 has no place for Binary.securityContext. It is left out.',
   ]);
 });
+
+describe('a bundle of records', () => {
+  const submission = (type, entry) =>
+    converted({ resourceType: 'Bundle', type, entry }, 'r4', { arrangement: 'submission' });
+
+  it('matches a patient only by a lasting identifier that no other has', () => {
+    const id = (value, use) => ({ use, system: 'urn:s', value });
+    const entry = [
+      [id('bed', 'temp'), id('family'), id('other'), id('A', 'official')],
+      [id('family'), id('ward', 'old')],
+    ].map((identifier) => ({ resource: { resourceType: 'Patient', identifier } }));
+    const { value, notes } = submission('collection', entry);
+    expect(value.entry.map(({ request }) => request.ifNoneExist)).toEqual([
+      'identifier=urn%3As%7CA',
+      undefined,
+    ]);
+    expect(notes).toEqual(['More than one Patient has urn:s|family. None is matched by it.']);
+  });
+
+  it('has only the last state of each record in a history', () => {
+    const version = (id, versionId) => ({
+      fullUrl: `https://a.example/Patient/${id}`,
+      resource: { resourceType: 'Patient', id, meta: { versionId } },
+    });
+    const deletion = { request: { method: 'DELETE', url: 'Patient/b' } };
+    const { value } = submission('history', [
+      version('a', '1'),
+      version('a', '2'),
+      deletion,
+      version('b', '1'),
+    ]);
+    expect(resourcesIn(value)).toEqual([version('a', '2').resource]);
+  });
+});

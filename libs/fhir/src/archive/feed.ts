@@ -12,6 +12,8 @@ export interface Category {
 
 export interface FeedEntry<Content> {
   id?: string;
+  /** The URL of this version. */
+  self?: string;
   updated?: string;
   category?: Category[];
   /** Absent where the entry records a deletion. */
@@ -27,10 +29,15 @@ const TAG = 'http://hl7.org/fhir/tag';
 const [SECURITY, PROFILE] = [`${TAG}/security`, `${TAG}/profile`];
 
 /** A resource had no `meta`. Its entry said as much. */
-export function metaOf(categories: Category[], lastUpdated?: string): Meta | undefined {
+export function metaOf(
+  categories: Category[],
+  lastUpdated?: string,
+  versionId?: string,
+): Meta | undefined {
   const under = (wanted: string): Category[] =>
     categories.filter(({ scheme }) => scheme === wanted);
   return orNothing({
+    versionId,
     lastUpdated,
     profile: under(PROFILE).map(({ term }) => term),
     security: under(SECURITY).map(codingOf),

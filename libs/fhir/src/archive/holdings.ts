@@ -7,6 +7,7 @@ import { compact } from '../mhd/carry.js';
 import { documentFor } from '../releases/attached.js';
 import { isBinary, type Bundle, type BundleEntry } from '../resources.js';
 import { containing } from '../structure/containment.js';
+import { conditionsFor } from './conditions.js';
 import type { Note } from './read-archive.js';
 
 /** A resource of an archive. The same file always gives it the same `uuid`. */
@@ -14,6 +15,8 @@ export interface Holding {
   resource: Resource;
   fullUrl: string;
   uuid: string;
+  /** Of a party: the search by which a server may know it already. */
+  condition?: string;
   /** Its links to other holdings. */
   links: [link: Link, target: Holding][];
 }
@@ -32,6 +35,8 @@ export function holdingsIn(archive: Resource, note: Note): Holding[] {
   };
   for (const { resource, fullUrl } of latestOf(given, note)) if (resource) hold(resource, fullUrl);
 
+  if (holdings.length === 0) note('The file holds no record.');
+
   const find = finderFor(holdings);
   for (const holding of holdings.filter(({ resource }) => isManifest(resource)))
     describeBinaries(holding, (url) => find(url, holding), hold);
@@ -49,23 +54,32 @@ export function holdingsIn(archive: Resource, note: Note): Holding[] {
     note(
       `These are not in the file. A server will take each for its own record of that id: ${[...strays].join(', ')}.`,
     );
+  for (const [holding, condition] of conditionsFor(holdings, note)) holding.condition = condition;
   return holdings;
 }
 
-/** A history has a record several times. */
+/** A history has a record several times, newest first, and may have its deletion. */
 function latestOf(entries: BundleEntry[], note: Note): BundleEntry[] {
-  const timeOf = ({ resource }: BundleEntry): number =>
-    Date.parse(resource?.meta?.lastUpdated ?? '');
+  const timeOf = ({ resource, response }: BundleEntry): number =>
+    Date.parse(resource?.meta?.lastUpdated ?? response?.lastModified ?? '');
+  const versionOf = ({ resource }: BundleEntry): number => Number(resource?.meta?.versionId);
+  const isDeletion = ({ request }: BundleEntry): boolean => request?.method === 'DELETE';
+  const urls = new Map(entries.map(({ fullUrl }) => [TAIL.exec(fullUrl ?? '')?.[0], fullUrl]));
+
   const latest = new Map<unknown, BundleEntry>();
   for (const entry of entries.filter(({ search }) => search?.mode !== 'outcome')) {
-    const key = entry.fullUrl ?? entry;
-    const other = latest.get(key);
-    if (other)
-      note(`${entry.fullUrl ?? ''} is there more than once. Only its latest version is kept.`);
-    if (!other || timeOf(entry) > timeOf(other)) latest.set(key, entry);
+    const url =
+      entry.fullUrl ??
+      (isDeletion(entry) ? urls.get(entry.request?.url?.replace(VERSION, '')) : undefined);
+    const other = latest.get(url ?? entry);
+    if (other) note(`${url ?? ''} is there more than once. Only its latest state is kept.`);
+    if (!other || (timeOf(entry) - timeOf(other) || versionOf(entry) - versionOf(other)) > 0)
+      latest.set(url ?? entry, entry);
   }
-  return [...latest.values()];
+  return [...latest.values()].filter((entry) => !isDeletion(entry));
 }
+
+export const VERSION = /\/_history\/([^/]+)$/;
 
 const TAIL = /[A-Z][A-Za-z]+\/[^/]+$/;
 
@@ -81,7 +95,7 @@ function finderFor(holdings: Holding[]): (url: string, from: Holding) => Holding
     byName.set(tail, byName.has(tail) ? undefined : holding).set(fullUrl, holding);
   }
   return (url, { fullUrl }) => {
-    const link = url.replace(/\/_history\/[^/]+$/, '');
+    const link = url.replace(VERSION, '');
     const isRelative = localTarget(link) && /^https?:/.test(fullUrl) && TAIL.test(fullUrl);
     return byName.get(isRelative ? fullUrl.replace(TAIL, link) : link);
   };
@@ -100,7 +114,7 @@ function describeBinaries(
     const bytes = isBinary(contained) ? hold({ ...contained }) : find(reference);
     if (!isBinary(bytes?.resource)) continue;
     const attachment = { contentType: bytes.resource.contentType ?? '', url: bytes.fullUrl };
-    const document = documentFor(attachment, manifest);
+    const document = documentFor(attachment, manifest, bytes.resource.meta?.security);
     // Its entry has no base for a relative link to start from.
     for (const link of linksOf(document, '')) link.url = find(link.url)?.fullUrl ?? link.url;
     member.reference = hold(document).fullUrl;

@@ -7,6 +7,7 @@ import { bundle, type BundleEntry } from '../resources.js';
 import { decodeXml } from '../text.js';
 import { parseXml } from '../xml/tree.js';
 import { metaOf, type Feed } from './feed.js';
+import { VERSION } from './holdings.js';
 import { atomFeedIn, jsonFeedIn, pathOf } from './read-feed.js';
 import { draftsNear, SOURCES, TARGETS } from './shapes.js';
 
@@ -62,20 +63,23 @@ function fromFeed({ category: common = [], entry }: Feed<Parsed>, note: Note): R
   const deletedAt = new Map(
     entry.flatMap(({ id, updated, content }) => (content ? [] : [[id, Date.parse(updated ?? '')]])),
   );
-  const entries = entry.flatMap(({ id: url, updated, category = [] }, i): BundleEntry[] => {
-    const resource = results[i]?.value as Resource | undefined;
-    if (!resource) note(`The feed has ${url ?? 'an entry'} as deleted. It is left out.`);
-    const isRestored = Date.parse(updated ?? '') > (deletedAt.get(url) ?? NaN);
-    if (!resource || (deletedAt.has(url) && !isRestored)) return [];
+  const entries = entry.flatMap(
+    ({ id: url, self = url, updated, category = [] }, i): BundleEntry[] => {
+      const resource = results[i]?.value as Resource | undefined;
+      if (!resource) note(`The feed has ${url ?? 'an entry'} as deleted. It is left out.`);
+      const isRestored = Date.parse(updated ?? '') > (deletedAt.get(url) ?? NaN);
+      if (!resource || (deletedAt.has(url) && !isRestored)) return [];
 
-    const fullUrl = url?.replace(/\/_history\/[^/]+$/, '');
-    const id = localTarget(fullUrl?.split('/').slice(-2).join('/'))?.id;
-    // A label on the feed is one on all that it holds.
-    const labels = common.filter(({ scheme }) => scheme.endsWith('/security'));
-    const meta = resource.meta ?? metaOf([...category, ...labels], updated);
-    const { resourceType, ...rest } = resource;
-    return [compact({ fullUrl, resource: compact({ resourceType, id, meta, ...rest }) })];
-  });
+      const fullUrl = url?.replace(VERSION, '');
+      const id = localTarget(fullUrl?.split('/').slice(-2).join('/'))?.id;
+      // A label on the feed is one on all that it holds.
+      const labels = common.filter(({ scheme }) => scheme.endsWith('/security'));
+      const meta =
+        resource.meta ?? metaOf([...category, ...labels], updated, VERSION.exec(self ?? '')?.[1]);
+      const { resourceType, ...rest } = resource;
+      return [compact({ fullUrl, resource: compact({ resourceType, id, meta, ...rest }) })];
+    },
+  );
   const collection = bundle({ type: 'collection' }, entries);
   // The ids, times and categories of the entries have not been checked yet.
   refuseIfAny(formProblems({ value: collection, problems: [] }));

@@ -31,7 +31,8 @@ export function atomFeedIn(
     const [resource, another] = childrenOf(item, 'content').flatMap(elementsOf);
     if (!resource || another) throw noContent(i);
     const content = readElement(resource, source, maxDepth, schema, pathOf(i));
-    return { id, updated, category: categoriesIn(item), content };
+    const self = childrenOf(item, 'link').find((link) => attributeOf(link, 'rel') === 'self');
+    return { id, self: attributeOf(self, 'href'), updated, category: categoriesIn(item), content };
   });
   return { category: categoriesIn(root), entry };
 }
@@ -54,7 +55,17 @@ export function jsonFeedIn(value: unknown): Feed<Parsed> | undefined {
     if (!isObject(item) || (!item.content && !item.deleted)) throw noContent(i);
     const content = item.deleted ? undefined : { value: item.content, problems: [] };
     const updated = text(item.deleted ?? item.updated);
-    return { id: text(item.id), updated, category: categoriesIn(item), content };
+    const self = [item.link]
+      .flat()
+      .filter(isObject)
+      .find(({ rel }) => rel === 'self');
+    return {
+      id: text(item.id),
+      self: text(self?.href),
+      updated,
+      category: categoriesIn(item),
+      content,
+    };
   });
   return { category: categoriesIn(value), entry };
 }

@@ -11,9 +11,10 @@ import {
 } from '#documents';
 import type { Bundle, BundleEntry } from '../resources.js';
 import { spanOf } from '../time.js';
+import { predecessorsOf, settleSuccessions, statusOf } from './history.js';
 import { holdingsIn, type Holding } from './holdings.js';
 import type { Note } from './read-archive.js';
-import { conditionFor, creation, isWhole, noteUnkept, transaction } from './submissions.js';
+import { creation, isWhole, noteUnkept, transaction } from './submissions.js';
 
 /** Well within the limit on the entries of one request. */
 const CHUNK = 1000;
@@ -31,6 +32,7 @@ export function asSubmissions(archive: Resource, note: Note): Bundle[] {
   for (const [link, target] of holdings.flatMap(({ links }) => links))
     link.url = hasOwnId(target) ? referenceTo(target) : target.fullUrl;
 
+  settleSuccessions(holdings, note);
   const sets = inOrder(groupsOf(holdings)).map(withWhatIsNamed);
   const sent = new Set(sets.flat());
   const others = chunked(holdings.filter((holding) => !sent.has(holding))).map(withWhatIsNamed);
@@ -44,8 +46,8 @@ export function asSubmissions(archive: Resource, note: Note): Bundle[] {
 }
 
 /** A later request can name such a record. The others are sent again with each that names them. */
-function hasOwnId({ resource }: Holding): boolean {
-  return resource.resourceType !== 'Binary' && !conditionFor(resource);
+function hasOwnId({ resource, condition }: Holding): boolean {
+  return resource.resourceType !== 'Binary' && !condition;
 }
 
 function referenceTo({ resource, uuid }: Holding): string {
@@ -64,13 +66,20 @@ function groupsOf(holdings: Holding[]): Holding[][] {
     .filter(({ resource }) => isFiled(resource))
     .sort((a, b) => timeOf(a) - timeOf(b));
   const free = new Set(filed.filter(({ resource }) => !isSet(resource)));
+  const alone = new Set<Holding>();
   const sets = filed
     .filter(({ resource }) => isSet(resource))
     .map((set) => {
-      const members = set.links.filter(
-        ([{ path }, target]) => /^\.(content|entry)\[/.test(path) && free.delete(target),
+      const listed = set.links.flatMap(([{ path }, target]) =>
+        /^\.(content|entry)\[/.test(path) ? target : [],
       );
-      return [set, ...members.map(([, target]) => target)];
+      // Withdrawing a set withdraws what it brought, and no set can bring what it also replaces.
+      for (const member of listed)
+        if (statusOf(set) === 'entered-in-error' && statusOf(member) !== statusOf(set))
+          alone.add(member);
+      for (const [, old] of listed.flatMap(predecessorsOf))
+        if (listed.includes(old)) alone.add(old);
+      return [set, ...listed.filter((member) => !alone.has(member) && free.delete(member))];
     });
   return [...sets, ...[...free].map((holding) => [holding])];
 }

@@ -1,16 +1,8 @@
 // An archive as requests. Each record is new to the server: none overwrites another by its old id.
-import {
-  identifierName,
-  isFiled,
-  isParty,
-  isRecordType,
-  isSet,
-  isShared,
-  type Resource,
-} from '#documents';
+import { isFiled, isRecordType, isSet, isShared, type Resource } from '#documents';
 import { compact } from '../mhd/carry.js';
 import { bundle, type Bundle, type BundleEntry } from '../resources.js';
-import { escapeValue } from '../search/values.js';
+
 import { holdingsIn, type Holding } from './holdings.js';
 import type { Note } from './read-archive.js';
 
@@ -58,19 +50,7 @@ export function transaction(entries: BundleEntry[]): Bundle {
   return bundle({ type: 'transaction' }, entries);
 }
 
-export function creation({ fullUrl, resource }: Holding): BundleEntry {
-  const request = {
-    method: 'POST',
-    url: resource.resourceType,
-    ifNoneExist: conditionFor(resource),
-  };
+export function creation({ fullUrl, resource, condition }: Holding): BundleEntry {
+  const request = { method: 'POST', url: resource.resourceType, ifNoneExist: condition };
   return { fullUrl, resource, request: compact(request) };
-}
-
-/** A party that the server knows by its identifier is not registered a second time. */
-export function conditionFor(resource: Resource): string | undefined {
-  const { system = '', value = '' } =
-    (isParty(resource) ? resource.identifier?.find(identifierName) : undefined) ?? {};
-  if (!system) return undefined;
-  return new URLSearchParams({ identifier: [system, value].map(escapeValue).join('|') }).toString();
 }

@@ -24,12 +24,15 @@ export interface StructureDefinition extends Canonical {
   kind: string;
   type: string;
   derivation?: string;
+  baseDefinition?: string;
+  differential?: { element: ElementDefinition[] };
   context?: { type: string; expression: string }[];
   contextInvariant?: string[];
   snapshot?: { element: ElementDefinition[] };
 }
 
 export interface ElementDefinition extends Extended {
+  id?: string;
   path: string;
   sliceName?: string;
   slicing?: Slicing;
@@ -100,6 +103,7 @@ export interface CodeSystem extends Canonical {
   resourceType: 'CodeSystem';
   content: string;
   caseSensitive?: boolean;
+  compositional?: boolean;
   property?: { code: string }[];
   concept?: Concept[];
 }

@@ -5,6 +5,7 @@ import type { Definition } from './definitions.js';
 import { Library, partsOf } from './library.js';
 import { Node } from './node.js';
 import { Survey, type Compiled } from './survey.js';
+import { Terminology } from './terminology/terminology.js';
 import { Trial, type Records } from './trial.js';
 
 export interface Judging {
@@ -29,6 +30,7 @@ export interface Judgement {
 
 const NOTHING: Compiled = {
   library: new Library([]),
+  terminology: new Terminology(new Library([])),
   followsLinks: false,
   profile: () => undefined,
 };

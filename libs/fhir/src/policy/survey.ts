@@ -13,7 +13,7 @@ import { partsOf } from './library.js';
 import type { Node } from './node.js';
 import { isPatch, type Trial } from './trial.js';
 
-export type Compiled = Pick<Compiler, 'library' | 'followsLinks' | 'profile'>;
+export type Compiled = Pick<Compiler, 'library' | 'terminology' | 'followsLinks' | 'profile'>;
 
 /** What is so of a node because of where it stands. */
 interface Standing {
@@ -56,6 +56,7 @@ export class Survey {
     const isHeld = (node.isResource && this.hold(node, isBound, asked)) || outer.isHeld;
     if (node.type === 'Extension') this.extension(node);
     if (node.type === 'Identifier' && isHeld) this.identifier(node);
+    if (node.type === 'Coding' && isHeld) this.coding(node);
     for (const child of node.elements) this.visit(child, { isBound, isHeld });
   }
 
@@ -90,6 +91,17 @@ export class Survey {
     if (node.text('system') !== URI_SYSTEM || value === undefined || isAbsolute(value)) return;
     const message = `In the system ${URI_SYSTEM} a value is a full URI, and ${quote(value)} is not: begin it with its scheme, as in urn:oid:.`;
     this.refuse(node, { type: 'value', expression: `${node.path}.value`, message });
+  }
+
+  /** Whatever the binding, a code must be one that its own system has. */
+  private coding(node: Node): void {
+    const [system = '', version, code] = ['system', 'version', 'code'].map((name) =>
+      node.text(name),
+    );
+    const codes = this.compiled.terminology.wholeSystem(version ? `${system}|${version}` : system);
+    if (!codes || (code !== undefined && codes.has({ system, code }))) return;
+    const message = `The code system ${system} has no code ${quote(code ?? '')}: give one that it has.`;
+    this.refuse(node, { type: 'code-invalid', expression: `${node.path}.code`, message });
   }
 
   private refuse(node: Node, problem: Problem): void {

@@ -1,9 +1,9 @@
-import { typeInUrl, type Resource } from '#documents';
-import { isResourceType } from '../definitions/definitions.js';
+import { identifierName, PARTY_TYPES, typeInUrl, type Resource } from '#documents';
+import { definitionOf, isResourceType } from '../definitions/definitions.js';
 import type { Finding, LoadedProfile } from './check.js';
 import { Node } from './node.js';
 
-/** The registered record that a reference names, if there is one. */
+/** The registered record that a reference names, or `Type?system|value`, if there is one. */
 export type Records = (reference: string) => Resource | undefined;
 
 /** Thrown by a check that needs a registered record where there is no way to ask for one. */
@@ -42,16 +42,28 @@ export class Trial {
   }
 
   /** The resource that a Reference, or a URL, points to. Another server's is never fetched. */
-  target(link: Node): Node | undefined {
+  target(link: Node, types = targetsAt(link)): Node | undefined {
     const url = urlOf(link);
-    const near = this.nearTarget(link);
+    // A conditional entry may turn out to mean a registered record, and not what it holds.
+    const isOpen = !this.records && this.entryOf(link)?.children('request')[0]?.text('ifNoneExist');
+    const near = isOpen ? undefined : this.nearTarget(link);
     if (near || url.startsWith('#')) return near;
+    const [identifier] = url ? [] : link.children('identifier');
+    const name =
+      identifier &&
+      identifierName({ system: identifier.text('system'), value: identifier.text('value') });
+    if (!url && !name) return undefined;
+    const names = name ? types.map((type) => `${type}?${name}`) : [url];
+    return names.map((own) => this.record(own)).find(Boolean);
+  }
+
+  private record(name: string): Node | undefined {
     if (!this.records) throw new Undecided();
-    if (!this.registered.has(url)) {
-      const record = this.records(url);
-      this.registered.set(url, record && Node.of(record, record.resourceType));
+    if (!this.registered.has(name)) {
+      const record = this.records(name);
+      this.registered.set(name, record && Node.of(record, record.resourceType));
     }
-    return this.registered.get(url);
+    return this.registered.get(name);
   }
 
   /** The type of that resource, as far as the request shows it. */
@@ -89,6 +101,14 @@ export class Trial {
     this.indexes.set(resource, index);
     return index;
   }
+}
+
+/** The types of party that a reference by identifier may mean. */
+function targetsAt(link: Node): readonly string[] {
+  const { parent, key = '' } = link.place ?? {};
+  const stated = link.text('type')?.split('/').at(-1);
+  const allowed = definitionOf(parent?.type ?? '').properties.get(key)?.element.targets;
+  return stated ? [stated] : (allowed ?? PARTY_TYPES);
 }
 
 /** What follows the base in a RESTful URL. */

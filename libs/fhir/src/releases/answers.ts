@@ -16,7 +16,7 @@ const PLACES: [RegExp, string][] = [
   [/(\.content\[\d+\])\.content\[0\]\.attachment/, '$1.pAttachment'],
   [/\.category\[0\]/, '.class'],
   [/\.encounter\[0\]/, '.encounter'],
-  [/(^Binary|\.resource)\.data$/, '$1.content'],
+  [/(\.content\[\d+\])\.extension\[\d+\]\.valueAttachment/, '$1.pAttachment'],
 ];
 
 export function basesFor(fhirBase: string, inPath: Release | undefined): Bases {

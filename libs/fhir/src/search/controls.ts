@@ -48,14 +48,18 @@ const sorting =
     sort: [...sort, ...value.split(',').map((key) => parseSortKey(sign + key, type, release))],
   });
 
-export const CONTROLS: Readonly<Record<string, Control>> = {
-  _count: (value) => ({ count: parseCount(value) }),
-  _sort: sorting(''),
-  _total: (value) => ({ total: oneOf(value, ['none', 'estimate', 'accurate']) !== 'none' }),
+export const SUBSETS = {
   _summary: (value) => ({ summary: oneOf(value, SUMMARIES) }),
   _elements: (value, type, { elements = [], release }) => ({
     elements: [...elements, ...parseElements(value, type, release)],
   }),
+} satisfies Record<string, (value: string, type: string, soFar: Subset) => Subset>;
+
+export const CONTROLS: Readonly<Record<string, Control>> = {
+  _count: (value) => ({ count: parseCount(value) }),
+  _sort: sorting(''),
+  _total: (value) => ({ total: oneOf(value, ['none', 'estimate', 'accurate']) !== 'none' }),
+  ...SUBSETS,
   _include: including(false, false),
   '_include:iterate': including(false, true),
   _revinclude: including(true, false),

@@ -10,7 +10,7 @@ import {
 import { FORBIDDEN_CHARACTER } from '../structure/primitives.js';
 import type { Subset } from '../subset.js';
 import { decodeQuery } from '../text.js';
-import { controlNamed, type Controls } from './controls.js';
+import { controlNamed, SUBSETS, type Controls } from './controls.js';
 import { criterion, type SearchContext } from './criteria.js';
 import { parametersOf } from './parameters.js';
 import { badValue, refuseIfCostly, unknownParameter } from './problems.js';
@@ -68,17 +68,17 @@ export async function parseSearch(
 }
 
 /** What a read asks to be left out. Whatever else its query has is ignored, as it selects nothing. */
-export function parseSubset(type: RecordType, query: URLSearchParams, release?: Release): Subset {
-  const controls: Controls = { sort: [], includes: [], total: true, release };
+export function parseSubset(type: string, query: URLSearchParams, release?: Release): Subset {
+  const subset: Subset = { release };
   for (const [name, value] of query) {
     if (name !== '_summary' && name !== '_elements') continue;
     try {
-      Object.assign(controls, controlNamed(name, release)?.(value, type, controls));
+      Object.assign(subset, SUBSETS[name](value, type, subset));
     } catch (error) {
       throw new Refusal([badValue(name, error)]);
     }
   }
-  return controls;
+  return subset;
 }
 
 /** Parses the search of a conditional interaction, which must select by something. */

@@ -50,6 +50,12 @@ export function readTerms(
   )
     report('channel', 'The backport’s extensions need a topic as the criteria.');
 
+  if (/fhirVersion="?(?!4\.0)\d/i.test(channel.payload ?? ''))
+    report(
+      'channel.payload',
+      'Notifications are in R4 alone: leave the fhirVersion out, or make it 4.0.',
+    );
+
   const format = formatOf(channel.payload);
   if (channel.type === 'email') {
     if (channel.payload && essenceOf(channel.payload) !== 'text/plain')

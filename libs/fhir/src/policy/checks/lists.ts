@@ -71,7 +71,7 @@ function labelOf({ name, element: { sliceName, type } }: Rule): string {
 
 function slicingCheck(rule: Rule, slicing: Slicing, compiler: Compiler): ListCheck | undefined {
   const { discriminator = [], ordered, rules } = slicing;
-  if (rule.slices.length === 0) return undefined;
+  if (rule.slices.length === 0 && rules !== 'closed') return undefined;
   const fallback = rule.slices.find(({ element }) => element.sliceName === '@default');
   const slices = rule.slices
     .filter((slice) => slice !== fallback)
@@ -111,7 +111,7 @@ function ambiguity(rule: Rule, { path }: Node, homes: Slice[]): Finding {
 
 /** That it fits no slice is of little help alone, so what keeps it from the nearest is listed too. */
 function strayFindings(rule: Rule, item: Node, compiler: Compiler, trial: Trial): Finding[] {
-  const demand = `allows only the slices ${namesOf(rule.slices)} of ${rule.name}, and this fits none: correct it, or remove it.`;
+  const demand = `allows only the slices ${namesOf(rule.slices) || 'that it lists'} of ${rule.name}, and this fits none: correct it, or remove it.`;
   const held = item.children('resource')[0]?.type;
   const candidates = rule.slices.filter(({ children }) =>
     children.some(({ name, element }) => name === 'resource' && element.type?.[0]?.code === held),

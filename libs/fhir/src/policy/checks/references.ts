@@ -25,8 +25,18 @@ export const targets: Aspect = (rule, compiler) => {
   if (allowed.length === 0) return [];
   const types = [...new Set(allowed.map(({ type }) => type))].join(' or ');
 
+  const isProfiled = allowed.some(({ profile }) => profile);
   const check: Check = (link, trial) => {
-    const type = link.type === 'Reference' ? trial.targetType(link) : undefined;
+    if (link.type !== 'Reference') return [];
+    // One by identifier means the party that has that, among the types that it may be.
+    const meant = (): string | undefined =>
+      isProfiled && !urlOf(link)
+        ? trial.target(
+            link,
+            allowed.map((target) => target.type),
+          )?.type
+        : undefined;
+    const type = trial.targetType(link) ?? meant();
     if (!type) return [];
     const fitting = allowed.filter((target) => isOfType(type, target.type));
     if (fitting.length === 0) {
@@ -36,9 +46,9 @@ export const targets: Aspect = (rule, compiler) => {
     const profiles = fitting.flatMap(({ profile }) => profile ?? []);
     // A registered record is judged by itself, or one reference could bring in the whole registry.
     if (profiles.length < fitting.length || link.root !== trial.subject) return [];
-    return trial.ifDecidable(() => targetFindings(rule, link, profiles, trial));
+    return targetFindings(rule, link, profiles, trial);
   };
-  return [check];
+  return [(link, trial) => trial.ifDecidable(() => check(link, trial))];
 };
 
 /** Of a profile that is not loaded, not even the type is known, so it stands for any resource. */
@@ -65,7 +75,10 @@ function targetFindings(
   profiles: LoadedProfile[],
   trial: Trial,
 ): Finding[] {
-  const target = trial.target(link);
+  const target = trial.target(
+    link,
+    profiles.map(({ definition }) => definition.type),
+  );
   if (!target) return [];
   const errors = errorsIn(nearest(profiles.map((profile) => trial.against(profile, target))));
   if (errors.length === 0) return [];

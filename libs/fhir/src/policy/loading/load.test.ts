@@ -99,8 +99,8 @@ it.each([
   [/package\.json: .* FHIR 3.0.2/, { 'package.json': { fhirVersions: ['3.0.2'] }, 'a.json': SET }],
   [/a\.json: .* no snapshot/, { 'a.json': { ...OWN, snapshot: undefined } }],
   [
-    /a\.json: .* Patient.name.text without/,
-    { 'a.json': profile('own', 'Patient', { 'name.text': {} }) },
+    /a\.json: .* Device.name, outside Patient/,
+    { 'a.json': profile('own', 'Patient', { name: { path: 'Device.name' } }) },
   ],
   [/a\.json: .* "many"/, { 'a.json': profile('own', 'Patient', { name: { max: 'many' } }) }],
   [

@@ -35,7 +35,7 @@ export async function load(path: string): Promise<LoadedPolicy> {
 
   const profiles = compiled(definitions, faults);
   const bound = [
-    ...new Set(contents.guides.flatMap((guide) => bindingsIn(guide, profiles, faults))),
+    ...new Set(contents.guides.flatMap((guide) => bindingsIn(guide, profiles, remarks))),
   ];
   stopIfAny(faults);
 
@@ -69,10 +69,15 @@ function compiled(definitions: Filed<Definition>[], faults: string[]): Profiles 
 function bindingsIn(
   { file, resource }: Filed<ImplementationGuide>,
   profiles: Profiles,
-  faults: string[],
+  { faults, notes }: Remarks,
 ): LoadedProfile[] {
   return (resource.global ?? []).flatMap(({ type, profile: url }) => {
-    if (coreType(url) === type) return [];
+    if (coreType(url) === type) {
+      notes.push(
+        `${file} binds ${type} to R4’s own definition, which asks nothing more. A changed copy needs a url of its own.`,
+      );
+      return [];
+    }
     const profile = profiles.profile(url);
     if (profile?.definition.type === type) return profile;
     const state = profile ? `a profile of ${profile.definition.type}` : 'not loaded';

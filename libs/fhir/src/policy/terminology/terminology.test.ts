@@ -70,13 +70,12 @@ it.each([
 it('needs one coding with both the system and the code of a member', async () => {
   const { faults } = await judgeOf('List', { code: required(urlOf('ab')) }, ...OTHERS);
   expect(faults({ code: { coding: [{ code: 'z' }, { system, code: 'a' }] } })).toEqual([]);
-  for (const coding of [
-    undefined,
-    [{ code: 'a' }],
-    [{ system: 'other', code: 'a' }],
-    [{ system, code: 'A' }],
-  ])
+  for (const coding of [undefined, [{ code: 'a' }], [{ system: 'other', code: 'a' }]])
     expect(faults({ code: { coding, text: 'A' } })).toEqual(['code']);
+  expect(faults({ code: { coding: [{ system, code: 'A' }] } })).toEqual([
+    'code',
+    'code.coding[0].code',
+  ]);
 });
 
 it('knows the value sets that R4 itself requires', async () => {

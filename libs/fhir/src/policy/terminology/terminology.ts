@@ -1,6 +1,6 @@
 import { codesOf } from '../../definitions/definitions.js';
 import { Unenforceable } from '../check.js';
-import type { ConceptSet, Contained, ValueSet } from '../definitions.js';
+import type { CodeSystem, ConceptSet, Contained, ValueSet } from '../definitions.js';
 import { CORE, partsOf, type Library } from '../library.js';
 import { Codes, type Code } from './codes.js';
 import { Concepts } from './concepts.js';
@@ -10,7 +10,7 @@ const INCOMPLETE = /\/valueset-(toocostly|unclosed)$/;
 
 /** Lists value sets from what is loaded, and from nothing else: no server is asked. */
 export class Terminology {
-  private readonly listed = new Map<ValueSet, Codes>();
+  private readonly listed = new Map<ValueSet | CodeSystem, Codes>();
 
   constructor(private readonly library: Library) {}
 
@@ -24,6 +24,17 @@ export class Terminology {
       this.listed.get(valueSet) ??
       new Codes(expansionOf(valueSet) ?? this.compose(valueSet, [...within, valueSet]));
     this.listed.set(valueSet, codes);
+    return codes;
+  }
+
+  /** All the codes of a system, if it is loaded and complete. */
+  wholeSystem(canonical: string): Codes | undefined {
+    const system = this.library.find('CodeSystem', canonical);
+    if (system?.content !== 'complete' || system.compositional) return undefined;
+    const codes =
+      this.listed.get(system) ??
+      new Codes(this.fromSystem(system.url, { version: system.version }));
+    this.listed.set(system, codes);
     return codes;
   }
 

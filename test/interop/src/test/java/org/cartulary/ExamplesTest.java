@@ -2,6 +2,7 @@ package org.cartulary;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -21,6 +22,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** HL7's own examples come out equal in their release, and valid in each other one. */
@@ -41,6 +43,12 @@ class ExamplesTest {
   static Stream<Arguments> serversAndReleases() {
     return Stream.of(System.getProperty("servers").split(","))
         .flatMap(base -> WITH_EXAMPLES.stream().map(own -> Arguments.of(base, own)));
+  }
+
+  @ParameterizedTest
+  @EnumSource(Release.class)
+  void theJudgeOfEachReleaseFindsFaults(Release judged) {
+    assertFalse(judged.errorsIn("{\"resourceType\":\"DocumentManifest\",\"status\":\"current\"}").isEmpty());
   }
 
   @ParameterizedTest(name = "{1} of {0}")
