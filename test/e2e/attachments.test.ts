@@ -206,4 +206,23 @@ onBothSetups('A manifest that holds its documents', (api, deployment) => {
     expect(JSON.parse(text).entry).toHaveLength(5);
     expect(text).not.toContain(data);
   });
+
+  it('is refused if a document that it contained comes again with a change', async () => {
+    const [subject, id] = [await api.newPatient(), randomUUID()];
+    const held = { ...document(subject, { context: { related: [{ reference: '#' }] } }), id: 'd' };
+    const sent = manifest(subject, ['#d'], { id });
+    const put = (changes) =>
+      api.put(`DocumentManifest/${id}`, { ...sent, contained: [{ ...held, ...changes }] });
+    const [{ reference }] = (await put().expect(201)).body.content;
+    expect((await api.read(reference)).context.related).toEqual([
+      { reference: `DocumentManifest/${id}` },
+    ]);
+    await api
+      .patch(reference, [{ op: 'add', path: '/content/0/attachment/title', value: 'New' }])
+      .expect(200);
+    await put().expect(200);
+    expect(problemsIn(await put({ securityLabel: [{ text: 'Restricted' }] }))).toEqual([
+      ['XDSRegistryMetadataError', 'DocumentManifest.contained[0]'],
+    ]);
+  });
 });

@@ -1,7 +1,7 @@
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { Refusal } from '#documents';
 import { convert, FORMATS, SOURCES, TARGETS, type Conversion } from '#fhir';
 
@@ -26,6 +26,11 @@ export function convertCommand(): Command {
     )
     .addOption(choice('--to <release>', 'The result’s.', Object.keys(TARGETS)).default('r4'))
     .addOption(choice('--format <format>', 'The result’s format.', FORMATS).default('json'))
+    .option(
+      '--zone <offset>',
+      'The zone of times that have none, as in +10:00. Otherwise UTC.',
+      zoneIn,
+    )
     .option('--as-is', 'Only convert: a resource stays a resource, and a bundle keeps its type.')
     .addOption(
       new Option(
@@ -38,6 +43,11 @@ export function convertCommand(): Command {
   return command.action((file: string, options: Options) =>
     run(file, options).catch((error: unknown) => command.error(explained(error, file))),
   );
+}
+
+function zoneIn(text: string): string {
+  if (/^(Z|[+-](0\d|1[0-4]):[0-5]\d)$/.test(text)) return text;
+  throw new InvalidArgumentError('Give Z, or an offset such as +10:00.');
 }
 
 async function run(file: string, { asIs, split, ...options }: Options): Promise<void> {

@@ -2,7 +2,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   attachmentOn,
-  isDocument,
   isManifest,
   localId,
   violation,
@@ -12,6 +11,7 @@ import {
   type Reference,
 } from '#documents';
 import { linksOfEntry } from '#fhir';
+import { HISTORY, historyId } from '../records/collections.js';
 import type { ResolvedEntry } from './conditions.js';
 import type { Ledger } from './ledger.js';
 
@@ -31,23 +31,50 @@ export async function matchHeldDocuments(ledger: Ledger, entries: ResolvedEntry[
       .map((entry) => [`DocumentReference/${entry.id}`, entry]),
   );
   if (held.size === 0) return;
-  const contentOf = ({ content }: DocumentReference): Attachment[] =>
-    content.map(({ attachment }) => ({ ...attachment, url: undefined }));
 
   const moved = new Map<string, string>();
+  const contained: [ResolvedEntry, DocumentReference[]][] = [];
   for (const { resource, id } of entries) {
     if (!resource || !isManifest(resource)) continue;
     const registered = (await ledger.load('DocumentManifest', id))?.before?.resource.content ?? [];
-    for (const [i, { reference = '' }] of resource.content.entries()) {
-      const entry = held.get(reference);
-      const known = entry && (await documentAt(ledger, registered[i]));
-      if (!known?.id || !entry?.resource || !isDocument(entry.resource)) continue;
-      if (!isDeepStrictEqual(contentOf(entry.resource), contentOf(known))) continue;
+    for (const [i, member] of resource.content.entries()) {
+      const entry = held.get(member.reference ?? '');
+      const versions = entry ? await firstAndLast(ledger, registered[i]) : [];
+      const known = versions.find((version) =>
+        isDeepStrictEqual(contentOf(version), contentOf(entry?.resource as DocumentReference)),
+      );
+      if (!entry || !known?.id) continue;
       Object.assign(entry, { id: known.id, matched: true });
-      moved.set(reference, `DocumentReference/${known.id}`);
+      moved.set(member.reference ?? '', `DocumentReference/${known.id}`);
+      if (!attachmentOn(member)) contained.push([entry, versions]);
     }
   }
   for (const link of entries.flatMap(linksOfEntry)) link.url = moved.get(link.url) ?? link.url;
+
+  // A contained document says more than its bytes, and a change to that must not be passed over.
+  for (const [{ resource, id, path }, versions] of contained) {
+    const sent = meaningOf(resource as DocumentReference);
+    if (!versions.some((version) => isDeepStrictEqual(meaningOf(version), sent)))
+      ledger.report(violation.otherThanStored(path, `DocumentReference/${id}`));
+  }
+}
+
+/** A member's document as it is, and as it was first registered. */
+async function firstAndLast(ledger: Ledger, member?: Reference): Promise<DocumentReference[]> {
+  const last = await documentAt(ledger, member);
+  if (!last?.id) return [];
+  const first = await ledger.transaction.get(HISTORY, historyId(last.resourceType, last.id, 1));
+  return first ? [last, first.resource as DocumentReference] : [last];
+}
+
+/** Bytes that are sent again have another URL. */
+function contentOf({ content }: DocumentReference): object[] {
+  return content.map((item) => ({ ...item, attachment: { ...item.attachment, url: undefined } }));
+}
+
+function meaningOf(document: DocumentReference): object {
+  const meta = { ...document.meta, versionId: undefined, lastUpdated: undefined };
+  return { ...document, id: undefined, meta, content: contentOf(document) };
 }
 
 /**
@@ -67,7 +94,7 @@ export async function fillAttachments(ledger: Ledger): Promise<void> {
       const shown = attachmentOn(was?.[i] ?? {});
       if (!isPartOf(sent, stored) && !isPartOf(sent, shown))
         ledger.report(
-          violation.otherAttachment(`${set.path}.content[${i}]`, member.reference ?? ''),
+          violation.otherThanStored(`${set.path}.content[${i}]`, member.reference ?? ''),
         );
       return withAttachment(member, shown ?? stored);
     });

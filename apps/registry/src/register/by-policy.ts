@@ -157,16 +157,18 @@ function withStatusOf<R extends RecordResource>(after: RecordResource, before: R
   return isFiled(after) ? { ...before, status: after.status } : before;
 }
 
-/** An old fault is still old when the items around it have moved, or changed in number. */
+/** An old fault is still old when the items around it have moved, or a count has come nearer. */
 function beyond(known: Problem[], found: Problem[]): Problem[] {
   const print = ({ expression = '', message }: Problem): string =>
     `${expression} ${message}`.replace(/\[\d+\]|there are \d+/g, '');
-  const left = new Map<string, number>();
-  for (const key of known.map(print)) left.set(key, (left.get(key) ?? 0) + 1);
+  const excess = ({ type, message }: Problem): number =>
+    Number(/there are (\d+)/.exec(message)?.[1] ?? 0) * (type === 'required' ? -1 : 1);
+  const left = known.map((problem) => ({ key: print(problem), excess: excess(problem) }));
   return found.filter((problem) => {
-    const count = left.get(print(problem)) ?? 0;
-    left.set(print(problem), count - 1);
-    return count <= 0;
+    const key = print(problem);
+    const old = left.findIndex((item) => item.key === key && item.excess >= excess(problem));
+    if (old >= 0) left.splice(old, 1);
+    return old < 0;
   });
 }
 

@@ -2,6 +2,7 @@
 import { isDocument, type Problem, type Resource } from '#documents';
 import { Budget, type Policy } from '#fhir';
 import type { Interaction, Submittal } from './interaction.js';
+import type { Placed } from './targets.js';
 
 /** FHIR's way of saying that an element has a value which is not shown. */
 const MASKED = {
@@ -35,13 +36,13 @@ export function underPolicy(submittal: Submittal, policy: Policy): Submittal {
   return { ...submittal, interactions: held, problems: [...problems, ...others] };
 }
 
-/** Those of the documents that a manifest held, which will be records of their own. */
-export function heldProblems(held: readonly Interaction[], policy: Policy): Problem[] {
+/** The documents that a manifest held are records of their own, which it may have made before. */
+export function heldUnderPolicy(held: readonly Placed[], policy: Policy): Placed[] {
   const budget = new Budget();
-  return held.flatMap((interaction) => {
-    const { resource, path } = interaction;
+  return held.map((entry) => {
+    const { resource, path } = entry;
     const own = resource ? policy.judge(resource, path, { budget }).problems : [];
-    return [...own, ...inlineProblems(interaction, policy, budget)];
+    return { ...entry, ifNew: [...own, ...inlineProblems(entry, policy, budget)] };
   });
 }
 

@@ -20,7 +20,7 @@ import {
 import { targetProblems, type Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Binaries, InlineBinary } from '../binaries/binaries.js';
-import { bytesProblems, heldProblems, underPolicy } from './by-policy.js';
+import { bytesProblems, heldUnderPolicy, underPolicy } from './by-policy.js';
 import { Content } from './content.js';
 import { takeHeldDocuments } from './held-documents.js';
 import type { Interaction, Submittal } from './interaction.js';
@@ -62,8 +62,7 @@ export async function draft(
   const held = takeHeldDocuments(entries);
   const unfit = held.flatMap(interactionProblems);
   if (unfit.length > 0) throw new Refusal(distinct([...unfit, ...problems]));
-  problems.push(...heldProblems(held, policy));
-  entries.push(...held);
+  entries.push(...heldUnderPolicy(held, policy));
   const content = new Content(binaries, problems);
   await content.extract(entries);
   // Only now is it known in which format a FHIR document is kept.

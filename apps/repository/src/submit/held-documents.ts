@@ -18,12 +18,12 @@ import { place, type Placed } from './targets.js';
  * must have been rewritten, are changed to refer to these.
  */
 export function takeHeldDocuments(entries: readonly Placed[]): Placed[] {
-  return entries.flatMap(({ resource, path }) =>
-    resource && isManifest(resource) ? takeFrom(resource, path) : [],
+  return entries.flatMap(({ resource, id, path }) =>
+    resource && isManifest(resource) ? takeFrom(resource, id, path) : [],
   );
 }
 
-function takeFrom(manifest: DocumentManifest, path: string): Placed[] {
+function takeFrom(manifest: DocumentManifest, manifestId: string, path: string): Placed[] {
   const entryAt = (at: string): Placed =>
     place({ action: 'create', type: 'DocumentReference', path: `${path}.${at}`, isImplied: true });
   const [attached, contained] = [new Array<Placed>(), new Map<Resource, Placed>()];
@@ -52,10 +52,11 @@ function takeFrom(manifest: DocumentManifest, path: string): Placed[] {
     const id = moved.get(link.url);
     if (id) link.url = `DocumentReference/${id}`;
   }
-  const lifted = [...contained].map(([document, entry]) => ({
-    ...entry,
-    resource: apartFrom(document as DocumentReference, manifest),
-  }));
+  const lifted = [...contained].map(([document, entry]) => {
+    for (const link of linksOf(document, ''))
+      if (link.url === '#') link.url = `DocumentManifest/${manifestId}`;
+    return { ...entry, resource: apartFrom(document as DocumentReference, manifest) };
+  });
   manifest.contained = containing(manifest, manifest.contained).contained;
   if (!manifest.contained) delete manifest.contained;
   return [...attached, ...lifted];

@@ -64,11 +64,11 @@ export const violation = {
       `${reference === undefined ? 'This' : quote(reference)} is not a registered set, and so cannot be superseded: ` +
       'give a valueReference to DocumentManifest/{id}, or with its masterIdentifier.',
   ),
-  otherAttachment: rule(
+  otherThanStored: rule(
     METADATA_ERROR,
     'business-rule',
     (document: string) =>
-      `This attachment is stored as ${document}, and differs from it: change that document, or send other bytes in a new set.`,
+      `This is stored as ${document}, and differs from it: change that document, or send other bytes in a new set.`,
   ),
   tooManyDocuments: rule(
     undefined,

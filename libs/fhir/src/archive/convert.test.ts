@@ -102,12 +102,13 @@ describe('a DSTU1 feed', () => {
       version(1, 2014, true),
       deleted,
       version(2, 2014, true),
+      { ...deleted, deleted: '2013-01-01T00:00:00Z' },
     ];
     const { value, notes } = converted({ resourceType: 'Bundle', entry }, 'dstu1', {
       arrangement: 'submission',
     });
     expect(resourcesIn(value)).toMatchObject([{ id: '1', active: true }]);
-    expect(notes).toHaveLength(2);
+    expect(new Set(notes).size).toBe(2);
   });
 
   it('has each fault named, with its entry', () => {
@@ -319,4 +320,49 @@ describe('a bundle of records', () => {
     ]);
     expect(resourcesIn(value)).toEqual([version('a', '2').resource]);
   });
+});
+
+it('gives a zone to the times that have none, and says if it had to assume one', () => {
+  const sent = { ...DSTU1, created: '2004-12-25T23:50:50', description: '2004-12-25T23:50:50' };
+  const { value, notes } = converted(sent, 'dstu1');
+  expect([value.created, value.description, notes.length]).toEqual([
+    `${sent.created}Z`,
+    sent.description,
+    1,
+  ]);
+  expect(converted(sent, 'dstu1', { zone: '+10:00' })).toMatchObject({
+    value: { created: `${sent.created}+10:00` },
+    notes: [],
+  });
+});
+
+it('splits an addendum ahead of its original’s replacement, and says that it will fall', () => {
+  const entry = [
+    ['a', 'superseded'],
+    ['b', 'current', 'replaces'],
+    ['x', 'current', 'appends'],
+  ].map(([id, status, code]) => ({
+    fullUrl: `urn:example:${id}`,
+    resource: {
+      resourceType: 'DocumentReference',
+      status,
+      description: id,
+      relatesTo: code && [{ code, target: to('urn:example:a') }],
+      content: [{ attachment: { url: 'https://a.example/1' } }],
+    },
+  }));
+  const notes = [];
+  const bytes = Buffer.from(JSON.stringify({ resourceType: 'Bundle', type: 'collection', entry }));
+  const texts = convert(
+    bytes,
+    { from: 'r4', to: 'r4', format: 'json', arrangement: 'split' },
+    (note) => notes.push(note),
+  );
+  expect(texts.map((text) => resourcesIn(JSON.parse(text))[0].description)).toEqual([
+    'a',
+    'x',
+    'b',
+    undefined,
+  ]);
+  expect(notes).toEqual([expect.stringMatching(/^urn:example:x .* will be superseded/)]);
 });

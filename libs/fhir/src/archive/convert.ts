@@ -18,6 +18,8 @@ const ARRANGEMENTS = {
 
 export interface Conversion {
   from: string;
+  /** Of the times that have none, as in `+10:00`. */
+  zone?: string;
   to: Target;
   format: Format;
   arrangement: keyof typeof ARRANGEMENTS;
@@ -26,7 +28,7 @@ export interface Conversion {
 /** A file in one release as text in another, by way of R4. It needs no server. */
 export function convert(
   bytes: Buffer,
-  { from, to, format, arrangement }: Conversion,
+  { to, format, arrangement, ...source }: Conversion,
   note: Note,
 ): string[] {
   const dialect = TARGETS[to];
@@ -36,7 +38,7 @@ export function convert(
       note(`${schema.name} has no place for ${path}. It is left out.`),
     );
 
-  return ARRANGEMENTS[arrangement](readArchive(bytes, from, note), note).map((resource) =>
+  return ARRANGEMENTS[arrangement](readArchive(bytes, source, note), note).map((resource) =>
     to === 'dstu1' && resource.resourceType === 'Bundle'
       ? writeFeed(resource as Bundle, { format, schema, now: new Date() }, fromR4)
       : serialize(fromR4(resource), format, true, schema),

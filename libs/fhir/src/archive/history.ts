@@ -1,10 +1,12 @@
 // An archive's statuses were reached step by step. Replayed at once, some of its links would undo them.
 import {
   extensionsAt,
+  fallsWithTarget,
   isDocument,
   isManifest,
   isShared,
   SUPERSEDES,
+  type Party,
   type Reference,
   type Shared,
 } from '#documents';
@@ -51,6 +53,45 @@ export function settleSuccessions(holdings: Holding[], note: Note): void {
         `${holding.fullUrl} takes the place of ${target.fullUrl}, which ${obstacle}. It is sent as only related to that.`,
       );
     }
+  }
+}
+
+/** What no order of requests can rebuild. */
+export function noteObstacles(holdings: Holding[], note: Note): void {
+  const replaced = new Set(holdings.flatMap(predecessorsOf).map(([, old]) => old));
+  for (const holding of holdings) {
+    const { resource, fullUrl, links } = holding;
+    const at = (pattern: RegExp): Holding[] =>
+      links.flatMap(([{ path }, target]) => (pattern.test(path) ? target : []));
+    const members = at(/^\.(content|entry)\[/);
+    const relations = isDocument(resource) ? (resource.relatesTo ?? []) : [];
+    const originals = relations.flatMap(({ code }, i) =>
+      fallsWithTarget(code) ? at(new RegExp(String.raw`^\.relatesTo\[${i}\]`)) : [],
+    );
+    const obstacles: [isSo: boolean | undefined, consequence: string][] = [
+      [
+        statusOf(holding) === 'current' && originals.some((original) => replaced.has(original)),
+        'adds to a document that was replaced, and will be superseded with that',
+      ],
+      [
+        at(/^\.subject/).some((subject) =>
+          (subject.resource as Party).link?.some(({ type }) => type === 'replaced-by'),
+        ),
+        'is about a patient who was merged into another, and will be refused: file it under the survivor',
+      ],
+      [
+        members.some(
+          (member) =>
+            replaced.has(member) && predecessorsOf(member).some(([, old]) => members.includes(old)),
+        ),
+        'lists a document, its replacement and the replacement of that, and will be refused: take the oldest out',
+      ],
+      [
+        resource.contained?.some((item) => isDocument(item) && item.status !== 'current'),
+        'contains a document that is not current, and will be refused if it lists that',
+      ],
+    ];
+    for (const [isSo, consequence] of obstacles) if (isSo) note(`${fullUrl} ${consequence}.`);
   }
 }
 

@@ -97,7 +97,12 @@ function finderFor(holdings: Holding[]): (url: string, from: Holding) => Holding
   return (url, { fullUrl }) => {
     const link = url.replace(VERSION, '');
     const isRelative = localTarget(link) && /^https?:/.test(fullUrl) && TAIL.test(fullUrl);
-    return byName.get(isRelative ? fullUrl.replace(TAIL, link) : link);
+    // HL7's own DSTU1 feed gives a Binary's URL as it will be, by the UUID of its entry.
+    const uuid = /\/Binary\/@([\da-f-]{36})$/.exec(link)?.[1];
+    return (
+      byName.get(isRelative ? fullUrl.replace(TAIL, link) : link) ??
+      (uuid ? byName.get(`urn:uuid:${uuid}`) : undefined)
+    );
   };
 }
 

@@ -10,14 +10,21 @@ import { metaOf, type Feed } from './feed.js';
 import { VERSION } from './holdings.js';
 import { atomFeedIn, jsonFeedIn, pathOf } from './read-feed.js';
 import { draftsNear, SOURCES, TARGETS } from './shapes.js';
+import { addZones } from './zones.js';
 
 const MAX_DEPTH = 64;
 
 /** Is told what the reader of the result should know. */
 export type Note = (message: string) => void;
 
+type Reader = (body: Parsed, dialect: Dialect, path?: string) => Parsed;
+
 /** A file in JSON or XML as valid R4, or a refusal with all that is wrong with it. */
-export function readArchive(bytes: Buffer, source: string, note: Note): Resource {
+export function readArchive(
+  bytes: Buffer,
+  { from: source, zone }: { from: string; zone?: string },
+  note: Note,
+): Resource {
   if (bytes.length === 0) throw Refusal.of('invalid', 'structure', 'The file is empty.');
   // Past a byte-order mark and the zero bytes of UTF-16, the first character tells the format.
   const format = /^[^<[{]*</.test(bytes.toString('latin1', 0, 4096)) ? 'xml' : 'json';
@@ -25,12 +32,23 @@ export function readArchive(bytes: Buffer, source: string, note: Note): Resource
   const parse = ({ schema }: Dialect): Parsed =>
     parseBody(bytes, format, { maxDepth: MAX_DEPTH, schema });
 
+  const assumedZone = (): string => {
+    if (!zone) note('Some times have no zone, and are taken as UTC. If they are not, give --zone.');
+    return zone ?? 'Z';
+  };
+  const read: Reader = (body, dialect, path) => {
+    mend(body.value, dialect.schema);
+    addZones(body.value, 'Resource', dialect.schema, assumedZone);
+    const inR4 = dialect.read(body, path);
+    return { value: inR4.value, problems: formProblems(inR4, path) };
+  };
+
   if (stated === TARGETS.dstu1) {
     const text = format === 'xml' && decodeXml(bytes);
     const feed = text
       ? atomFeedIn(parseXml(text), text, MAX_DEPTH, stated.schema)
       : jsonFeedIn(parse(stated).value);
-    if (feed) return fromFeed(feed, note);
+    if (feed) return fromFeed(feed, read, note);
   }
 
   let best = { dialect: stated, ...read(parse(stated), stated) };
@@ -50,23 +68,22 @@ export function readArchive(bytes: Buffer, source: string, note: Note): Resource
   return best.value as Resource;
 }
 
-function read(body: Parsed, dialect: Dialect, path?: string): Parsed {
-  mend(body.value, dialect.schema);
-  const inR4 = dialect.read(body, path);
-  return { value: inR4.value, problems: formProblems(inR4, path) };
-}
-
-function fromFeed({ category: common = [], entry }: Feed<Parsed>, note: Note): Resource {
+function fromFeed(
+  { category: common = [], entry }: Feed<Parsed>,
+  read: Reader,
+  note: Note,
+): Resource {
   const results = entry.map(({ content }, i) => content && read(content, TARGETS.dstu1, pathOf(i)));
   refuseIfAny(results.flatMap((result) => result?.problems ?? []));
 
-  const deletedAt = new Map(
-    entry.flatMap(({ id, updated, content }) => (content ? [] : [[id, Date.parse(updated ?? '')]])),
-  );
+  const deletedAt = new Map<string | undefined, number>();
+  for (const { id, updated = '' } of entry.filter(({ content }) => !content))
+    deletedAt.set(id, Math.max(Date.parse(updated), deletedAt.get(id) ?? 0));
   const entries = entry.flatMap(
     ({ id: url, self = url, updated, category = [] }, i): BundleEntry[] => {
       const resource = results[i]?.value as Resource | undefined;
-      if (!resource) note(`The feed has ${url ?? 'an entry'} as deleted. It is left out.`);
+      if (!resource)
+        note(`The feed has ${url ?? 'an entry'} as deleted. What it was until then is left out.`);
       const isRestored = Date.parse(updated ?? '') > (deletedAt.get(url) ?? NaN);
       if (!resource || (deletedAt.has(url) && !isRestored)) return [];
 

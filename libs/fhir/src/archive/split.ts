@@ -11,7 +11,7 @@ import {
 } from '#documents';
 import type { Bundle, BundleEntry } from '../resources.js';
 import { spanOf } from '../time.js';
-import { predecessorsOf, settleSuccessions, statusOf } from './history.js';
+import { noteObstacles, predecessorsOf, settleSuccessions, statusOf } from './history.js';
 import { holdingsIn, type Holding } from './holdings.js';
 import type { Note } from './read-archive.js';
 import { creation, isWhole, noteUnkept, transaction } from './submissions.js';
@@ -33,6 +33,7 @@ export function asSubmissions(archive: Resource, note: Note): Bundle[] {
     link.url = hasOwnId(target) ? referenceTo(target) : target.fullUrl;
 
   settleSuccessions(holdings, note);
+  noteObstacles(holdings, note);
   const sets = inOrder(groupsOf(holdings)).map(withWhatIsNamed);
   const sent = new Set(sets.flat());
   const others = chunked(holdings.filter((holding) => !sent.has(holding))).map(withWhatIsNamed);
@@ -84,15 +85,21 @@ function groupsOf(holdings: Holding[]): Holding[][] {
   return [...sets, ...[...free].map((holding) => [holding])];
 }
 
-/** What a record replaces, supersedes or lists must be registered before it. */
+/** What a record names must be registered before it, and be replaced only after it. */
 function inOrder(groups: Holding[][]): Holding[][] {
   const groupOf = new Map(groups.flatMap((group) => group.map((holding) => [holding, group])));
   const [seen, ordered] = [new Set<Holding[]>(), new Array<Holding[]>()];
+  const namers = new Map<Holding, Holding[][]>();
+  for (const group of groups)
+    for (const [{ path }, target] of group.flatMap(({ links }) => links))
+      if (/^\.(content|entry|relatesTo)\[/.test(path))
+        namers.set(target, [...(namers.get(target) ?? []), group]);
   const visit = (group: Holding[] | undefined): void => {
     if (!group || seen.has(group)) return;
     seen.add(group);
     for (const [{ path }, target] of group.flatMap(({ links }) => links))
       if (!/\.related\[/.test(path)) visit(groupOf.get(target));
+    for (const [, old] of group.flatMap(predecessorsOf)) namers.get(old)?.forEach(visit);
     ordered.push(group);
   };
   groups.forEach(visit);

@@ -45,6 +45,7 @@ export class Survey {
       ...asked,
       ...claims.flatMap((claim) => this.claimed(claim, resource) ?? []),
     ];
+    if (resource.type === 'Bundle' && profiles.length > 0) this.trial.isBundleHeld = true;
     for (const profile of profiles) this.add(resource, this.trial.against(profile, resource));
     return profiles.length > 0;
   }
@@ -98,8 +99,14 @@ export class Survey {
     const [system = '', version, code] = ['system', 'version', 'code'].map((name) =>
       node.text(name),
     );
-    const codes = this.compiled.terminology.wholeSystem(version ? `${system}|${version}` : system);
-    if (!codes || (code !== undefined && codes.has({ system, code }))) return;
+    const lists = this.compiled.terminology.wholeSystem(system, version);
+    const isExcused = code === undefined && node.children('code').length > 0;
+    if (
+      lists.length === 0 ||
+      isExcused ||
+      lists.some((codes) => codes.has({ system, code: code ?? '' }))
+    )
+      return;
     const message = `The code system ${system} has no code ${quote(code ?? '')}: give one that it has.`;
     this.refuse(node, { type: 'code-invalid', expression: `${node.path}.code`, message });
   }

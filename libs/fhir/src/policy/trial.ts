@@ -13,6 +13,8 @@ export class Undecided extends Error {}
 export class Trial {
   /** Whether a check was left out, for want of the registry's records. */
   isPartial = false;
+  /** Whether a Bundle's own profile holds the entries. The registry does not apply that again. */
+  isBundleHeld = false;
   private readonly judged = new Map<Node, Map<LoadedProfile, Finding[]>>();
   private readonly indexes = new Map<Node, Map<string, Node>>();
   private readonly registered = new Map<string, Node | undefined>();
@@ -45,7 +47,10 @@ export class Trial {
   target(link: Node, types = targetsAt(link)): Node | undefined {
     const url = urlOf(link);
     // A conditional entry may turn out to mean a registered record, and not what it holds.
-    const isOpen = !this.records && this.entryOf(link)?.children('request')[0]?.text('ifNoneExist');
+    const isOpen =
+      !this.records &&
+      !this.isBundleHeld &&
+      this.entryOf(link)?.children('request')[0]?.text('ifNoneExist');
     const near = isOpen ? undefined : this.nearTarget(link);
     if (near || url.startsWith('#')) return near;
     const [identifier] = url ? [] : link.children('identifier');

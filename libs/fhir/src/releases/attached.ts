@@ -33,7 +33,7 @@ export function apartFrom(held: DocumentReference, manifest: DocumentManifest): 
     id: undefined,
     meta: orNothing({ ...held.meta, security }),
     subject: held.subject ?? manifest.subject,
-    securityLabel: held.securityLabel ?? labels,
+    securityLabel: [...(held.securityLabel ?? []), ...labels],
   };
   return structuredClone(compact(containing(document, manifest.contained)));
 }

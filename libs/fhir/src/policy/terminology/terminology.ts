@@ -27,15 +27,19 @@ export class Terminology {
     return codes;
   }
 
-  /** All the codes of a system, if it is loaded and complete. */
-  wholeSystem(canonical: string): Codes | undefined {
-    const system = this.library.find('CodeSystem', canonical);
-    if (system?.content !== 'complete' || system.compositional) return undefined;
-    const codes =
-      this.listed.get(system) ??
-      new Codes(this.fromSystem(system.url, { version: system.version }));
-    this.listed.set(system, codes);
-    return codes;
+  /** All the codes of each loaded version that is meant. There are none unless all are complete. */
+  wholeSystem(url: string, version?: string): Codes[] {
+    const systems = this.library
+      .versions('CodeSystem', url)
+      .filter((system) => (version ?? system.version) === system.version);
+    if (systems.some(({ content, compositional }) => content !== 'complete' || compositional))
+      return [];
+    return systems.map((system) => {
+      const codes =
+        this.listed.get(system) ?? new Codes(this.fromSystem(url, { version: system.version }));
+      this.listed.set(system, codes);
+      return codes;
+    });
   }
 
   private compose({ url, compose }: ValueSet, within: readonly ValueSet[]): Code[] {
