@@ -141,7 +141,10 @@ function pairUp(
       table.find(([from]) => from === code)?.[1] ?? code;
   const table = Object.entries(codes);
   const up: Pair = {
-    ...{ from: own, to: r4, fromUrl: ownUrl, toUrl: r4Url },
+    from: own,
+    to: r4,
+    fromUrl: ownUrl,
+    toUrl: r4Url,
     reshape: shape?.up,
     recode: spelt(table),
     get back() {
@@ -149,7 +152,10 @@ function pairUp(
     },
   };
   const down: Pair = {
-    ...{ from: r4, to: own, fromUrl: r4Url, toUrl: ownUrl },
+    from: r4,
+    to: own,
+    fromUrl: r4Url,
+    toUrl: ownUrl,
     reshape: shape?.down,
     recode: spelt(table.map(([a, b]) => [b, a])),
     nearest,

@@ -51,17 +51,18 @@ export function admits(
 
 /** The primitive as the target has it, if it can. Its extensions are still the source's. */
 export function crossed(item: Item, pair: Pair, target: Schema, source: Schema): Item | undefined {
-  const made = isChoice(pair.to) ? asChoice(item, pair) : asOnlyType(item, pair, target, source);
+  const made = isChoice(pair.to)
+    ? asChoice(item, pair, target)
+    : asOnlyType(item, pair, target, source);
   return made && admits(pair.to, made, target) ? made : undefined;
 }
 
-function asChoice(item: Item, { from, to }: Pair): Item | undefined {
+function asChoice(item: Item, { from, to }: Pair, target: Schema): Item | undefined {
   const [mark, bare] = takeFromItem(item, DATATYPE);
   const named = String(mark?.valueString);
-  if (to.types.includes(named) && named !== item.type && holderIn(from, named) === item.type)
-    return PRIMITIVES[named]?.accepts(item.value) === false && item.value !== undefined
-      ? item
-      : { ...bare, type: named };
+  const wasWidened = named !== item.type && holderIn(from, named) === item.type;
+  const narrowed = { ...bare, type: named };
+  if (wasWidened && to.types.includes(named) && admits(to, narrowed, target)) return narrowed;
   const type = holderIn(to, item.type);
   if (!type) return undefined;
   return type === item.type ? item : extendedItem({ ...item, type }, typeMark(item.type));

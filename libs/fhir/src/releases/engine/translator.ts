@@ -98,11 +98,10 @@ class Translator {
       }
     }
     // Where there is room for one, a value given in the element itself is the later word.
-    for (const [element, items] of arrived)
-      placed.set(
-        element,
-        [...(placed.get(element) ?? []), ...items].slice(0, element.repeats ? undefined : 1),
-      );
+    for (const [element, items] of arrived) {
+      const all = [...(placed.get(element) ?? []), ...items];
+      placed.set(element, element.repeats ? all : all.slice(0, 1));
+    }
 
     const node = this.load(nodeOf(placed, toType, to), toType, packed);
     return withRequired(crossing.after(node), toType, to);
