@@ -25,19 +25,22 @@ const withServers = {
   expect: { poll: { timeout: 45_000 } },
 };
 
-// These spend minutes waiting for stopped servers to return, so they have a command of their own.
-const faults = { ...withServers, name: 'faults', include: ['test/{faults,upgrade}/**/*.test.ts'] };
+// These start, stop and kill deployments of their own, which takes minutes. Each has its own command.
+const APART = {
+  operations: ['test/{operations,upgrade}/**/*.test.ts'],
+  faults: ['test/faults/**/*.test.ts'],
+};
 
 const system = {
   ...withServers,
   name: 'system',
   include: ['test/**/*.test.ts'],
-  exclude: faults.include,
+  exclude: Object.values(APART).flat(),
 };
 
-export default defineConfig(({ mode }) => ({
-  test: {
-    maxWorkers: 2,
-    projects: (mode === 'faults' ? [faults] : [unit, system]).map((test) => ({ ...shared, test })),
-  },
-}));
+export default defineConfig(({ mode }) => {
+  const projects = APART[mode]
+    ? [{ ...withServers, name: mode, include: APART[mode] }]
+    : [unit, system];
+  return { test: { maxWorkers: 2, projects: projects.map((test) => ({ ...shared, test })) } };
+});
