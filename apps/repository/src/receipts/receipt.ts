@@ -8,7 +8,7 @@ export interface Form {
   /** `generated` is the answer of `$generate-metadata`. */
   shape: 'transaction' | 'single' | 'generated';
   returns: 'minimal' | 'representation' | 'OperationOutcome';
-  /** The release to answer in, and the one whose base the request came by. Absent for R4's. */
+  /** The release to answer in, and the one whose base the request came by. Absent, each is R4. */
   release?: Release;
   base?: Release;
 }
