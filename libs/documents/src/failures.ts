@@ -1,6 +1,7 @@
 /** Why a request was refused. The HTTP edge maps each category to a status, in one place. */
 export type Category =
   | 'invalid'
+  | 'unauthenticated'
   | 'forbidden'
   | 'not-found'
   | 'not-allowed'
@@ -10,7 +11,8 @@ export type Category =
   | 'precondition-failed'
   | 'too-large'
   | 'unsupported-media'
-  | 'unsatisfiable-range';
+  | 'unsatisfiable-range'
+  | 'too-frequent';
 
 /** The codes of FHIR's IssueType that Cartulary uses. */
 export type IssueType =
@@ -21,6 +23,8 @@ export type IssueType =
   | 'invalid'
   | 'code-invalid'
   | 'extension'
+  | 'login'
+  | 'expired'
   | 'forbidden'
   | 'not-supported'
   | 'not-found'
@@ -32,6 +36,7 @@ export type IssueType =
   | 'too-long'
   | 'too-costly'
   | 'transient'
+  | 'throttled'
   | 'timeout'
   | 'exception'
   | 'informational';
@@ -119,7 +124,7 @@ export class Unavailable extends Error {
   override readonly name = 'Unavailable';
 
   constructor(
-    readonly dependency: 'database' | 'bus',
+    readonly dependency: 'database' | 'bus' | 'identity server',
     cause?: unknown,
   ) {
     super(`The ${dependency} is not available.`, { cause });

@@ -9,6 +9,8 @@ export * from './http/request.js';
 export * from './http/search.js';
 export * from './observe/logger.js';
 export * from './observe/metrics.js';
+export * from './runtime/backend.js';
 export * from './runtime/server.js';
 export * from './settings/load.js';
+export { SETTING_ROWS, type SettingRow } from './settings/row.js';
 export * from './settings/settings.js';

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import type { ServerOptions } from 'node:https';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from '../observe/logger.js';
@@ -16,6 +17,7 @@ export function createAdapter(
   log: Logger,
   metrics: Metrics,
   errors: ErrorFilter,
+  https?: ServerOptions,
 ): FastifyAdapter {
   const prefix = new URL(settings.baseUrl).pathname;
   const adapter = new FastifyAdapter({
@@ -26,6 +28,7 @@ export function createAdapter(
     frameworkErrors: (error: Error, request: Request, reply: Reply) =>
       void errors.answer(error, request, reply),
     skipMiddie: true,
+    ...(https && { https }),
   });
   const fastify = adapter.getInstance<FastifyInstance>();
 

@@ -8,6 +8,7 @@ import type { Request } from './request.js';
 
 const STATUS: Readonly<Record<Category, number>> = {
   invalid: 400,
+  unauthenticated: 401,
   forbidden: 403,
   'not-found': 404,
   'not-allowed': 405,
@@ -18,6 +19,7 @@ const STATUS: Readonly<Record<Category, number>> = {
   'too-large': 413,
   'unsupported-media': 415,
   'unsatisfiable-range': 416,
+  'too-frequent': 429,
 };
 
 export function statusOf(refusal: Refusal): number {

@@ -1,7 +1,8 @@
 import { isIPv6 } from 'node:net';
 import { quote, StartupError, violationsOf } from '#documents';
 import { isLoopback } from './formats.js';
-import { SETTING_ROWS, Settings, type SettingRow } from './settings.js';
+import { SETTING_ROWS, type SettingRow } from './row.js';
+import { SETTING_GROUPS, Settings } from './settings.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -45,7 +46,8 @@ export function loadSettings(environment: Environment, flags: Environment = {}):
     Object.assign(settings, { [row.property]: value });
     texts.set(row, text);
   }
-  for (const { path } of violationsOf(Settings, settings)) bad.add(path);
+  for (const group of SETTING_GROUPS)
+    for (const { path } of violationsOf(group, settings)) bad.add(path);
 
   const messages = [...texts]
     .filter(([row]) => bad.has(row.property))
