@@ -10,6 +10,7 @@ import { ReceiptsController } from './receipts/receipts.controller.js';
 import { Settler } from './receipts/settler.js';
 import { Verdicts } from './receipts/verdicts.js';
 import { RetrieveController } from './retrieve/retrieve.controller.js';
+import { Backlog } from './submit/backlog.js';
 import { IDEMPOTENCY_KEYS } from './submit/idempotency.js';
 import { Intake } from './submit/intake.js';
 import { SubmitController } from './submit/submit.controller.js';
@@ -31,6 +32,7 @@ import { Uploader } from './upload/uploader.js';
     Validator,
     Uploader,
     Intake,
+    Backlog,
     Binaries,
     LooseBlobs,
     Verdicts,

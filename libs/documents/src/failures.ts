@@ -12,7 +12,9 @@ export type Category =
   | 'too-large'
   | 'unsupported-media'
   | 'unsatisfiable-range'
-  | 'too-frequent';
+  | 'too-frequent'
+  | 'too-slow'
+  | 'overloaded';
 
 /** The codes of FHIR's IssueType that Cartulary uses. */
 export type IssueType =

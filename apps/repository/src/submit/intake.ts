@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal } from '#documents';
-import { Store, transact, type Transaction } from '#storage';
+import { Store, transact, Transaction } from '#storage';
 import { Binaries, type Prepared } from '../binaries/binaries.js';
+import { Backlog } from './backlog.js';
 import { claimKey, earlierResult, type Idempotency } from './idempotency.js';
 
 export interface Arrival {
@@ -11,32 +12,54 @@ export interface Arrival {
   idempotency?: Idempotency;
 }
 
+/** Adds a submission's receipt and message to the commit of its bytes. */
+type Enqueue = (transaction: Transaction) => void;
+
 /** Commits what a request brings, once, however often the request is repeated. */
 @Injectable()
 export class Intake {
   constructor(
     private readonly store: Store,
     private readonly binaries: Binaries,
+    private readonly backlog: Backlog,
   ) {}
 
   /** For a repeat, it commits nothing and returns the id that the first request made. */
-  async commit(
+  async commit(arrival: Arrival, enqueue?: Enqueue): Promise<string | undefined> {
+    const committed = enqueue ? this.queue(arrival, enqueue) : this.keep(arrival);
+    const earlier = await committed.catch(async (error: unknown) => {
+      // After an outage the commit may stand, so only a refusal frees the bytes at once.
+      if (error instanceof Refusal) await this.binaries.abandon(arrival.binaries);
+      throw error;
+    });
+    if (earlier) await this.binaries.abandon(arrival.binaries);
+    return earlier;
+  }
+
+  private async queue(arrival: Arrival, enqueue: Enqueue): Promise<string | undefined> {
+    try {
+      return await this.backlog.admit(() => this.keep(arrival, enqueue));
+    } catch (error) {
+      // A repeat needs no place in the queue, and may have raced its original for the last one.
+      const isFull = error instanceof Refusal && error.category === 'overloaded';
+      const first =
+        isFull && (await earlierResult(new Transaction(this.store), arrival.idempotency));
+      if (first) return first;
+      throw error;
+    }
+  }
+
+  private keep(
     { id, binaries, idempotency }: Arrival,
-    alongside?: (transaction: Transaction) => void,
+    enqueue?: Enqueue,
   ): Promise<string | undefined> {
-    const earlier = await transact(this.store, async (transaction) => {
+    return transact(this.store, async (transaction) => {
       const first = await earlierResult(transaction, idempotency);
       if (first) return first;
       if (idempotency) claimKey(transaction, idempotency, id);
       await Promise.all(binaries.map((binary) => this.binaries.keep(transaction, binary)));
-      alongside?.(transaction);
+      enqueue?.(transaction);
       return undefined;
-    }).catch(async (error: unknown) => {
-      // After an outage the commit may stand, so only a refusal frees the bytes at once.
-      if (error instanceof Refusal) await this.binaries.abandon(binaries);
-      throw error;
     });
-    if (earlier) await this.binaries.abandon(binaries);
-    return earlier;
   }
 }

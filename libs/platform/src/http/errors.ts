@@ -20,6 +20,8 @@ const STATUS: Readonly<Record<Category, number>> = {
   'unsupported-media': 415,
   'unsatisfiable-range': 416,
   'too-frequent': 429,
+  'too-slow': 408,
+  overloaded: 503,
 };
 
 export function statusOf(refusal: Refusal): number {
