@@ -1,54 +1,134 @@
 import { createHash } from 'node:crypto';
-import type { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { GridFSBucket, ObjectId, type Db } from 'mongodb';
-import { Blobs, type ByteRange, type ByteSource } from '../blobs.js';
-import { translate } from './client.js';
+import { Readable, type Writable } from 'node:stream';
+import { finished } from 'node:stream/promises';
+import {
+  GridFSBucket,
+  MongoGridFSChunkError,
+  ObjectId,
+  type Db,
+  type GridFSBucketReadStream,
+} from 'mongodb';
+import { Blobs, BrokenBlob, type BlobEntry, type ByteRange, type ByteSource } from '../blobs.js';
 import { watched } from './watchdog.js';
 
 const BUCKET = 'blobs';
+const FILES = `${BUCKET}.files`;
+const CHUNKS = `${BUCKET}.chunks`;
+/** Each chunk waits for a majority, so larger chunks mean fewer waits. */
+const CHUNK_BYTES = 1024 * 1024;
+const PAGE = 200;
 
+/** Each step of a stream is watched by itself, since the whole takes as long as its client likes. */
 export class GridFsBlobs extends Blobs {
   private readonly bucket: GridFSBucket;
 
   constructor(private readonly database: Db) {
     super();
-    // Each chunk waits for a majority, so larger chunks mean fewer waits.
-    this.bucket = new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: 1024 * 1024 });
+    this.bucket = new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: CHUNK_BYTES });
   }
 
+  /** When the source fails no chunk is on its way, so none can arrive after a `remove`. */
   async write(id: string, source: ByteSource): Promise<void> {
-    await pipeline(source, this.bucket.openUploadStream(id, { id: fileId(id) })).catch(translate);
+    const upload = this.bucket.openUploadStream(id, { id: fileId(id) });
+    // The write that meets an error is given it too.
+    upload.on('error', () => undefined);
+    try {
+      for await (const bytes of source) {
+        // The driver would copy and send all the chunks of a large buffer at once.
+        for (let at = 0; at < bytes.length; at += 4 * CHUNK_BYTES)
+          await this.run(send(upload, bytes.subarray(at, at + 4 * CHUNK_BYTES)));
+      }
+      await this.run(finished(upload.end()));
+    } finally {
+      upload.destroy();
+    }
   }
 
   /** Looks the file up first: once a response has begun, it is too late to say that it is missing. */
   async read(id: string, range?: ByteRange): Promise<Readable> {
-    const [file] = await watched(
-      this.database.client,
-      this.bucket.find({ _id: fileId(id) }).toArray(),
-    );
-    if (!file) throw new Error('The blob is missing.');
-    return this.bucket.openDownloadStream(
+    const [file] = await this.run(this.bucket.find({ _id: fileId(id) }).toArray());
+    if (!file) throw new BrokenBlob('missing');
+    const download = this.bucket.openDownloadStream(
       file._id,
       range && { start: range.start, end: range.end + 1 },
     );
+    return Readable.from(this.chunksOf(download), { objectMode: false });
   }
 
   /** The driver's own delete rejects a file that was never finished. */
   async remove(id: string): Promise<void> {
-    const { database } = this;
-    await watched(
-      database.client,
-      database.collection(`${BUCKET}.files`).deleteOne({ _id: fileId(id) }),
-    );
-    await watched(
-      database.client,
-      database.collection(`${BUCKET}.chunks`).deleteMany({ files_id: fileId(id) }),
-    );
+    await this.run(this.database.collection(FILES).deleteOne({ _id: fileId(id) }));
+    await this.run(this.database.collection(CHUNKS).deleteMany({ files_id: fileId(id) }));
+  }
+
+  /** It goes by pages, since the server would end a cursor that waited on a slow caller. */
+  async *list(): AsyncGenerator<BlobEntry> {
+    for (let filter = {}; ;) {
+      const page = this.bucket.find(filter, { sort: { _id: 1 }, limit: PAGE });
+      const files = await this.run(page.toArray());
+      for (const { _id, filename, length } of files)
+        yield { place: placeOf(_id), blob: { id: filename, size: length } };
+      if (files.length < PAGE) break;
+      filter = { _id: { $gt: files.at(-1)?._id } };
+    }
+    for (const { _id } of await this.unfinished()) yield { place: placeOf(_id) };
+  }
+
+  placeOf(id: string): string {
+    return placeOf(fileId(id));
+  }
+
+  async clear(): Promise<void> {
+    for (const name of [FILES, CHUNKS]) await this.run(this.database.collection(name).drop());
+  }
+
+  /** The files that have chunks and nothing else. The sort lets an index give the distinct ids. */
+  private unfinished(): Promise<{ _id: ObjectId }[]> {
+    const found = this.database
+      .collection(CHUNKS)
+      .aggregate<{ _id: ObjectId }>([
+        { $sort: { files_id: 1 } },
+        { $group: { _id: '$files_id' } },
+        { $lookup: { from: FILES, localField: '_id', foreignField: '_id', as: 'files' } },
+        { $match: { files: { $size: 0 } } },
+      ]);
+    return this.run(found.toArray());
+  }
+
+  private async *chunksOf(download: GridFSBucketReadStream): AsyncGenerator<Buffer> {
+    const chunks: AsyncIterator<Buffer> = download[Symbol.asyncIterator]();
+    try {
+      for (;;) {
+        const next = await this.run(chunks.next().catch(asDamage));
+        if (next.done) return;
+        yield next.value;
+      }
+    } finally {
+      // Only this closes the cursor of a download that its reader has left.
+      download.abort().catch(() => undefined);
+    }
+  }
+
+  private run<Result>(operation: Promise<Result>): Promise<Result> {
+    return watched(this.database.client, operation);
   }
 }
 
 /** Derived from our id, so that the chunks of an unfinished upload can be found. */
 function fileId(id: string): ObjectId {
   return new ObjectId(createHash('sha256').update(id).digest().subarray(0, 12));
+}
+
+function placeOf(file: ObjectId): string {
+  return `GridFS file ${file.toString()}`;
+}
+
+function send(upload: Writable, bytes: Buffer): Promise<void> {
+  return new Promise((resolve, reject) => {
+    upload.write(bytes, (error) => (error ? reject(error) : resolve()));
+  });
+}
+
+function asDamage(error: unknown): never {
+  throw error instanceof MongoGridFSChunkError ? new BrokenBlob('damaged', error) : error;
 }

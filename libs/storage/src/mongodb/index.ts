@@ -1,3 +1,4 @@
 export { createClient } from './client.js';
 export { GridFsBlobs } from './gridfs-blobs.js';
+export { holdsStore } from './holds-store.js';
 export { MongoStore } from './mongo-store.js';
