@@ -28,7 +28,7 @@ function boundary(folder, allowed) {
   const parts = [...LIBS, ...SERVICES].filter((part) => !allowed.includes(part));
   const drivers = Object.entries(DRIVERS).filter(([, home]) => home !== folder);
   const patterns = [
-    ...parts.map((part) => ({ regex: `^#${part}$`, message: `${folder} may not import it.` })),
+    ...parts.map((part) => ({ regex: `^#${part}(/|$)`, message: `${folder} may not import it.` })),
     ...drivers.map(([name, home]) => ({ regex: `^${name}(/|$)`, message: `Only ${home} may.` })),
     { regex: '^\\.\\./.*/src/', message: 'Import another part by its #name.' },
   ];

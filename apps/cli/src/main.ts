@@ -6,6 +6,7 @@ import { Command } from 'commander';
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   serve: async () => (await import('./serve/command.js')).serveCommand(),
   convert: async () => (await import('./convert/command.js')).convertCommand(),
+  verify: async () => (await import('./verify/command.js')).verifyCommand(),
 };
 
 const { version, description } = createRequire(import.meta.url)('../../../../package.json') as {

@@ -1,6 +1,7 @@
-import { Argument, Command, Option } from 'commander';
+import { Argument, Command } from 'commander';
 import { StartupError } from '#documents';
-import { loadSettings, SETTING_ROWS, type SettingRow } from '#platform';
+import { loadSettings, SETTING_ROWS } from '#platform';
+import { addSettingFlags } from '../setting-flags.js';
 import { serve, SERVICE_NAMES, type ServiceName } from './serve.js';
 
 const EXAMPLES = `
@@ -16,30 +17,15 @@ export function serveCommand(): Command {
     .addArgument(new Argument('[service]', 'The one service to run.').choices(SERVICE_NAMES))
     .option('--welcome', 'Say where to go next, even when not in a terminal.')
     .addHelpText('after', EXAMPLES);
-  const options = new Map(SETTING_ROWS.map((row) => [row.property, optionFor(row)]));
-  for (const option of options.values()) command.addOption(option);
+  const flags = addSettingFlags(command, SETTING_ROWS);
 
   return command.action(async (service: ServiceName | undefined) => {
-    const flags: Record<string, string> = {};
-    for (const [property, option] of options) {
-      const name = option.attributeName();
-      if (command.getOptionValueSource(name) !== 'cli') continue;
-      flags[property] = option.required ? String(command.getOptionValue(name)) : 'true';
-    }
     try {
       const welcome = command.getOptionValue('welcome') === true || process.stderr.isTTY;
-      await serve(service, loadSettings(process.env, flags), welcome);
+      await serve(service, loadSettings(process.env, flags()), welcome);
     } catch (error) {
       if (!(error instanceof StartupError)) throw error;
       command.error(error.message);
     }
   });
-}
-
-function optionFor({ flag, help, default: fallback }: SettingRow): Option {
-  if (fallback === 'false') return new Option(flag, help);
-  return new Option(
-    `${flag} <value>`,
-    fallback === undefined ? help : `${help} (default: ${fallback})`,
-  );
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError, TOPICS, Unavailable } from '#documents';
@@ -9,16 +9,35 @@ import type { Settings } from '../settings/settings.js';
 
 /** The adapters of one way to run. Nothing else knows which of the two it is. */
 export interface Backend {
+  /** Where the data is, in words that fit into a sentence. */
+  place: string;
   openBus(): Promise<Bus>;
+  /** Whether the store has ever been opened, and so made. */
+  hasStore(service: string): Promise<boolean>;
   openStore(service: string, collections: readonly Collection[]): Promise<Store>;
   blobs(service: string): Blobs;
+  /** Keeps other processes out of a data folder until `close`. A cluster has no such lock. */
+  lock(): void;
   /** Call it last, once the bus and the stores are closed. */
   close(): Promise<void>;
 }
 
 const TOPIC_NAMES = [...Object.values(TOPICS).map(({ name }) => name), DEAD_LETTERS];
 
-export function openBackend(settings: Settings, log: Logger): Promise<Backend> {
+/** A backend for a server, which has its folder to itself, and waits for what is down. */
+export async function openBackend(settings: Settings, log: Logger): Promise<Backend> {
+  const backend = await backendFor(settings, log);
+  backend.lock();
+  return {
+    ...backend,
+    openBus: () => onceAvailable(() => backend.openBus(), log),
+    openStore: (service, collections) =>
+      onceAvailable(() => backend.openStore(service, collections), log),
+  };
+}
+
+/** A backend as it is: it takes no lock unasked, and an outage is an error. */
+export function backendFor(settings: Settings, log: Logger): Promise<Backend> {
   const { mongodbUri } = settings;
   return mongodbUri
     ? cluster(mongodbUri, settings, log)
@@ -27,20 +46,24 @@ export function openBackend(settings: Settings, log: Logger): Promise<Backend> {
 
 async function standalone(folder: string, log: Logger): Promise<Backend> {
   const { FileBlobs, lockFolder, SqliteStore } = await loadSqlite();
-  const unlock = lockFolder(folder);
+  const fileOf = (name: string): string => join(folder, `${name}.sqlite`);
   const openStore: Backend['openStore'] = (name, collections) =>
-    SqliteStore.open(join(folder, `${name}.sqlite`), collections);
+    SqliteStore.open(fileOf(name), collections);
+  let unlock: (() => void) | undefined;
   return {
+    place: `the folder ${folder}`,
+    hasStore: (name) => Promise.resolve(existsSync(fileOf(name))),
     openStore,
     openBus: async () =>
       LocalBus.open(await openStore('bus', LocalBus.collections(TOPIC_NAMES)), TOPIC_NAMES, log),
     blobs: (service) => new FileBlobs(join(folder, `${service}-blobs`)),
+    lock: () => void (unlock = lockFolder(folder)),
     close: () => Promise.resolve().then(unlock),
   };
 }
 
 async function cluster(uri: string, settings: Settings, log: Logger): Promise<Backend> {
-  const [{ createClient, GridFsBlobs, MongoStore }, { KafkaBus }] = await Promise.all([
+  const [{ createClient, GridFsBlobs, holdsStore, MongoStore }, { KafkaBus }] = await Promise.all([
     loadMongodb(),
     loadKafka(),
   ]);
@@ -49,16 +72,21 @@ async function cluster(uri: string, settings: Settings, log: Logger): Promise<Ba
   const database = (service: string): ReturnType<typeof client.db> =>
     client.db(`${settings.namespace}_${service}`);
   return {
-    openBus: () => onceAvailable(() => KafkaBus.open(kafka, TOPIC_NAMES, log), log),
-    openStore: (service, collections) =>
-      onceAvailable(() => MongoStore.open(database(service), collections), log),
+    place: `the namespace ${settings.namespace}`,
+    openBus: () => KafkaBus.open(kafka, TOPIC_NAMES, log),
+    hasStore: (service) => holdsStore(database(service)),
+    openStore: (service, collections) => MongoStore.open(database(service), collections),
     blobs: (service) => new GridFsBlobs(database(service)),
+    lock: () => undefined,
     close: () => client.close(),
   };
 }
 
 /** Services and servers may start in any order. */
-async function onceAvailable<Result>(open: () => Promise<Result>, log: Logger): Promise<Result> {
+export async function onceAvailable<Result>(
+  open: () => Promise<Result>,
+  log: Logger,
+): Promise<Result> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await open();
