@@ -1,6 +1,7 @@
 import { pino, type DestinationStream, type Logger as Pino } from 'pino';
 import { StartupError, Unavailable } from '#documents';
 import type { Log } from '#messaging';
+import { standardOutput } from './standard-output.js';
 
 /**
  * JSON lines. Log ids that the server made, counts and codes: never a URL as requested, a resource,
@@ -14,7 +15,10 @@ export abstract class Logger implements Log {
   abstract child(fields: object): Logger;
 }
 
-export function createLogger(level: string, destination?: DestinationStream): Pino {
+export function createLogger(
+  level: string,
+  destination: DestinationStream = standardOutput(),
+): Pino {
   return pino(
     {
       level,
