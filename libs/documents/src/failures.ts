@@ -128,8 +128,10 @@ export class Unavailable extends Error {
   constructor(
     readonly dependency: 'database' | 'bus' | 'identity server',
     cause?: unknown,
+    /** What is wrong with it, where that is known: a clause that is fit for a client and a log. */
+    reason?: string,
   ) {
-    super(`The ${dependency} is not available.`, { cause });
+    super(`The ${dependency} is not available${reason ? `: ${reason}` : ''}.`, { cause });
   }
 }
 

@@ -11,6 +11,7 @@ import {
   type Row,
   type Write,
 } from '../store.js';
+import { isOutOfRoom, outageOf } from './outages.js';
 import * as sql from './sql.js';
 
 interface StoredRow {
@@ -50,6 +51,8 @@ export class SqliteStore extends Store {
     } catch (error) {
       database?.close();
       if (!(error instanceof Database.SqliteError)) throw error;
+      // Room may come free by itself, and so is waited for.
+      if (isOutOfRoom(error)) throw outageOf(error) ?? error;
       throw new StartupError(`${path} cannot be opened: ${error.message}.`);
     }
   }
@@ -124,11 +127,8 @@ export class SqliteStore extends Store {
   /** Gives the synchronous driver the port's manners: a promise, and `Unavailable` for outages. */
   private run<Result>(operation: () => Result): Promise<Result> {
     return new Promise<Result>((resolve) => resolve(operation())).catch((error: unknown) => {
-      const isOutage =
-        !this.database.open ||
-        (error instanceof Database.SqliteError &&
-          /^SQLITE_(BUSY|LOCKED|FULL|IOERR|NOMEM|READONLY|CANTOPEN|CORRUPT)/.test(error.code));
-      throw isOutage ? new Unavailable('database', error) : error;
+      if (!this.database.open) throw new Unavailable('database', error);
+      throw outageOf(error) ?? error;
     });
   }
 }
