@@ -18,7 +18,8 @@ export interface ChildOptions {
   probe: () => Promise<unknown>;
 }
 
-const START_MS = 120_000;
+/** It may have to wait for others that start after it. */
+const START_MS = 240_000;
 
 /** A process that can be stopped and started again, and that ends when this one does. */
 export class Child {
@@ -28,6 +29,10 @@ export class Child {
 
   get pid(): number | undefined {
     return this.process?.pid;
+  }
+
+  get isRunning(): boolean {
+    return this.process !== undefined && living.has(this.process);
   }
 
   get log(): string {
@@ -54,6 +59,11 @@ export class Child {
     }
     await this.stop('SIGKILL');
     throw new Error(`${name} did not start. Its log ends:\n${this.log.slice(-2000)}`);
+  }
+
+  /** For the signals that do not end it, such as SIGSTOP and SIGCONT. */
+  signal(signal: NodeJS.Signals): void {
+    this.process?.kill(signal);
   }
 
   /** Resolves with its exit code, which is null if the signal killed it. */

@@ -21,6 +21,8 @@ export interface Deployment {
   /** Holds the logs, and a standalone server's `data`. */
   folder: string;
   namespace?: string;
+  /** What its processes share, and so what another command needs to reach its data. */
+  settings: Record<string, string>;
   instances: Instance[];
   /** Stops everything, and deletes what it stored. `keepData` leaves a cluster's servers alone. */
   stop(options?: { keepData?: boolean }): Promise<void>;
@@ -34,21 +36,29 @@ export interface Options {
   instances?: number;
 }
 
-export async function startStandalone({ settings, port }: Options = {}): Promise<Deployment> {
+export async function startStandalone(options?: Options): Promise<Deployment> {
+  return started(await prepareStandalone(options));
+}
+
+/** Each service in processes of its own, behind one address, in a namespace of its own. */
+export async function startCluster(servers: Servers, options?: Options): Promise<Deployment> {
+  return started(await prepareCluster(servers, options));
+}
+
+/** A standalone server whose process is yet to be started. */
+export async function prepareStandalone(options: Options = {}): Promise<Deployment> {
   const folder = await scratchFolder();
-  const only = instance(folder, undefined, port ?? (await freePort()), {
-    DATA_DIR: join(folder, 'data'),
-    ...settings,
-  });
+  const settings = { DATA_DIR: join(folder, 'data'), ...options.settings };
+  const only = instance(folder, undefined, options.port ?? (await freePort()), settings);
   const stop = async (): Promise<void> => {
     await only.child.stop('SIGKILL');
     await rm(folder, { recursive: true, force: true });
   };
-  return started({ url: `http://127.0.0.1:${only.port}`, folder, instances: [only], stop });
+  return { url: `http://127.0.0.1:${only.port}`, folder, settings, instances: [only], stop };
 }
 
-/** Each service in processes of its own, behind one address, in a namespace of its own. */
-export async function startCluster(servers: Servers, options: Options = {}): Promise<Deployment> {
+/** A cluster whose processes are yet to be started. */
+export async function prepareCluster(servers: Servers, options: Options = {}): Promise<Deployment> {
   const port = options.port ?? (await freePort());
   const ports: Record<ServiceName, number[]> = { repository: [], registry: [], notification: [] };
   const gateway = await startGateway(port, ports);
@@ -77,7 +87,7 @@ export async function startCluster(servers: Servers, options: Options = {}): Pro
     await rm(folder, { recursive: true, force: true });
     if (!keepData) await dropNamespace(servers, namespace);
   };
-  return started({ url, folder, namespace, instances, stop });
+  return { url, folder, namespace, settings, instances, stop };
 }
 
 /** A cluster together with its servers, which stop when it does. */

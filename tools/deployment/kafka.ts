@@ -16,9 +16,10 @@ export interface ExtraListener {
   properties: Record<string, string>;
 }
 
-/** One broker on loopback. Its settings are Kafka's defaults, but for those that one broker needs. */
-export async function startKafka(folder: string, extra?: ExtraListener): Promise<KafkaServer> {
-  const jars = await cached('kafka-4.2.0', async (draft) => {
+/** The folder of Kafka's jars. */
+export async function findKafka(): Promise<string> {
+  await run('java', ['-version']);
+  return cached('kafka-4.2.0', async (draft) => {
     const pom = join(ROOT, 'tools/deployment/kafka-pom.xml');
     await run('mvn', [
       '-B',
@@ -29,6 +30,17 @@ export async function startKafka(folder: string, extra?: ExtraListener): Promise
       `-DoutputDirectory=${draft}`,
     ]);
   });
+}
+
+export async function startKafka(folder: string, extra?: ExtraListener): Promise<KafkaServer> {
+  const server = await prepareKafka(folder, extra);
+  await server.child.start();
+  return server;
+}
+
+/** One broker on loopback, yet to be started. It has Kafka's defaults, but for what one broker needs. */
+export async function prepareKafka(folder: string, extra?: ExtraListener): Promise<KafkaServer> {
+  const jars = await findKafka();
   const broker = `127.0.0.1:${await freePort()}`;
   const controller = `127.0.0.1:${await freePort()}`;
   const properties = {
@@ -72,7 +84,6 @@ export async function startKafka(folder: string, extra?: ExtraListener): Promise
     logFile: join(folder, 'kafka.log'),
     probe: () => withAdmin([broker], (admin) => admin.listTopics()),
   });
-  await child.start();
   return { broker, child };
 }
 
