@@ -102,16 +102,18 @@ export class Binaries {
 
   async prepareAll(binaries: readonly InlineBinary[]): Promise<Prepared[]> {
     const prepared: Prepared[] = [];
+    const blobs = new Map<string, Buffer[]>();
     let room = COMMIT_BYTES;
     for (const { resource, bytes, size, hash } of binaries) {
       const isBlob = size > Math.min(ROW_BYTES, room);
-      if (isBlob) await this.loose.write(resource.id, [bytes]);
+      if (isBlob) blobs.set(resource.id, [bytes]);
       else room -= size;
       prepared.push({
         binary: { resource: this.stamped(resource), size, hash, isBlob },
         bytes: isBlob ? undefined : bytes,
       });
     }
+    await this.loose.writeAll(blobs);
     return prepared;
   }
 
