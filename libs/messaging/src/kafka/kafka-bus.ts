@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import kafkajs, { type Admin, type Kafka, type Producer, type TopicMessages } from 'kafkajs';
 import { Unavailable } from '#documents';
 import { Bus, inRuns, type BatchHandler, type Log, type Message } from '../bus.js';
+import { onlyFor } from '../dead-letters.js';
 import { createKafka, type KafkaOptions } from './connection.js';
 import { Subscription, type SubscriptionOptions } from './subscription.js';
 import { ensureTopics } from './topics.js';
@@ -66,7 +67,8 @@ export class KafkaBus extends Bus {
 
   subscribe(topic: string, group: string, handler: BatchHandler): Promise<void> {
     // No need to wait for the group to form: nothing is missed meanwhile.
-    this.start({ topic, groupId: this.named(`${group}.${topic}`), durable: true, handler });
+    const groupId = this.named(`${group}.${topic}`);
+    this.start({ topic, groupId, durable: true, handler: onlyFor(group, handler) });
     return Promise.resolve();
   }
 

@@ -3,12 +3,15 @@ import { loadSqlite } from '#storage';
 import { DEAD_LETTERS, message } from '../bus.js';
 import { LocalBus } from './local-bus.js';
 
+const silent = { debug() {}, warn() {}, error() {} };
+
+const storeFor = async (topics) =>
+  (await loadSqlite()).SqliteStore.open(':memory:', LocalBus.collections(topics));
+
 it('trims only what every group has handled, and no dead letter', async () => {
   const topics = ['handled', 'stuck', 'unread', DEAD_LETTERS];
-  const store = await (
-    await loadSqlite()
-  ).SqliteStore.open(':memory:', LocalBus.collections(topics));
-  const bus = await LocalBus.open(store, topics, { debug() {}, warn() {}, error() {} });
+  const store = await storeFor(topics);
+  const bus = await LocalBus.open(store, topics, silent);
   let handled = 0;
   await bus.subscribe('handled', 'one', async () => void handled++);
   await bus.subscribe('stuck', 'one', async () => void handled++);
@@ -21,5 +24,21 @@ it('trims only what every group has handled, and no dead letter', async () => {
   expect(await sizes()).toEqual([1, 1, 1, 1]);
   await bus.trim(Date.now() + 60_000);
   expect(await sizes()).toEqual([0, 1, 0, 1]);
+  await bus.close();
+});
+
+it('keeps an old message until its group has had the chance to subscribe', async () => {
+  const store = await storeFor(['imported']);
+  const value = message({ name: 'imported' }, 'key', {}, 'trace');
+  const id = '1'.padStart(17, '0');
+  await store.commit([{ kind: 'insert', collection: { name: 'imported' }, id, value }]);
+  const bus = await LocalBus.open(store, ['imported'], silent);
+  // A commit is a later turn than any chore's first run.
+  await bus.publish([]);
+  await bus.publish([]);
+
+  const handled = [];
+  await bus.subscribe('imported', 'one', async (batch) => void handled.push(...batch));
+  await expect.poll(() => handled).toEqual([value]);
   await bus.close();
 });

@@ -1,17 +1,18 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { scan, transact, type Collection, type Store } from '#storage';
+import { scan, transact, type Collection, type Store, type Write } from '#storage';
 import { Bus, DEAD_LETTERS, type BatchHandler, type Log, type Message } from '../bus.js';
+import { onlyFor } from '../dead-letters.js';
 import { Periodic } from '../periodic.js';
-
-/** For each topic, the id of the last message that each group has handled. */
-const POSITIONS: Collection<Record<string, string>> = { name: 'positions' };
+import { logOf, POSITIONS, REPLAYS } from './collections.js';
 
 const BATCH = 200;
 /** How long a message outlives its consumption. */
 const KEEP_MS = 10 * 60_000;
 /** Positions are saved lazily: a crash repeats a moment's messages, which consumers allow for. */
 const SAVE_MS = 1000;
+const TRIM_MS = 60_000;
+const REPLAY_MS = 1000;
 
 /** The bus of a standalone server: a collection for each topic, in a store of its own. */
 export class LocalBus extends Bus {
@@ -22,6 +23,7 @@ export class LocalBus extends Bus {
   private readonly moved = new Set<string>();
   private readonly chores: Periodic[];
   private sequence = 0;
+  private lastSubscribed = Infinity;
 
   private constructor(
     private readonly store: Store,
@@ -30,13 +32,14 @@ export class LocalBus extends Bus {
     super();
     this.chores = [
       new Periodic('Saving positions in the log', SAVE_MS, log, () => this.savePositions()),
-      new Periodic('Trimming the log', 60_000, log, () => this.trim(Date.now() - KEEP_MS)),
+      new Periodic('Trimming the log', TRIM_MS, log, () => this.trimOnceSettled()),
+      new Periodic('Publishing replays', REPLAY_MS, log, () => this.publishReplays()),
     ];
   }
 
   /** The collections that the bus's store must have. */
   static collections(topics: readonly string[]): Collection[] {
-    return [POSITIONS, ...topics.map(logOf)];
+    return [POSITIONS, REPLAYS, ...topics.map(logOf)];
   }
 
   static async open(store: Store, topics: readonly string[], log: Log): Promise<LocalBus> {
@@ -56,24 +59,16 @@ export class LocalBus extends Bus {
     return bus;
   }
 
-  /** The store commits in the order asked, so no message appears behind a follower's position. */
-  async publish(messages: readonly Message[]): Promise<void> {
-    await this.store.commit(
-      messages.map((value) => ({
-        kind: 'insert',
-        collection: logOf(value.topic),
-        id: this.nextId(),
-        value,
-      })),
-    );
-    for (const message of messages) this.appended.emit(message.topic, message);
+  publish(messages: readonly Message[]): Promise<void> {
+    return this.append(messages);
   }
 
   async subscribe(topic: string, group: string, handler: BatchHandler): Promise<void> {
     // A group is on record from the start, so that nothing is trimmed before it has seen it.
     this.move(topic, group, this.positionOf(topic, group));
     await this.savePositions();
-    this.followers.push(this.follow(topic, group, handler));
+    this.lastSubscribed = Date.now();
+    this.followers.push(this.follow(topic, group, onlyFor(group, handler)));
   }
 
   listen(topic: string, listener: (message: Message) => void): Promise<void> {
@@ -111,6 +106,29 @@ export class LocalBus extends Bus {
         if (spent.length === 0) break;
         await this.store.commit(spent.map(({ id }) => ({ kind: 'delete', collection, id })));
       }
+    }
+  }
+
+  /** Until the groups have subscribed, messages that an import has left would seem to have no reader. */
+  private async trimOnceSettled(): Promise<void> {
+    if (Date.now() - this.lastSubscribed > TRIM_MS / 2) await this.trim(Date.now() - KEEP_MS);
+  }
+
+  /** The store commits in the order asked, so no message appears behind a follower's position. */
+  private async append(messages: readonly Message[], alongside: Write[] = []): Promise<void> {
+    const inserts = messages.map((value): Write => {
+      return { kind: 'insert', collection: logOf(value.topic), id: this.nextId(), value };
+    });
+    await this.store.commit([...inserts, ...alongside]);
+    for (const message of messages) this.appended.emit(message.topic, message);
+  }
+
+  private async publishReplays(): Promise<void> {
+    for await (const rows of scan(this.store, REPLAYS, { limit: BATCH })) {
+      await this.append(
+        rows.map(({ value }) => value),
+        rows.map(({ id }) => ({ kind: 'delete', collection: REPLAYS, id })),
+      );
     }
   }
 
@@ -164,8 +182,4 @@ export class LocalBus extends Bus {
     this.sequence = Math.max(this.sequence + 1, Date.now() * 1000);
     return String(this.sequence).padStart(17, '0');
   }
-}
-
-function logOf(topic: string): Collection<Message> {
-  return { name: topic };
 }

@@ -2,8 +2,16 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError, TOPICS, Unavailable } from '#documents';
-import { DEAD_LETTERS, loadKafka, LocalBus, type Bus, type KafkaOptions } from '#messaging';
-import { loadMongodb, loadSqlite, type Blobs, type Collection, type Store } from '#storage';
+import {
+  DEAD_LETTERS,
+  loadKafka,
+  LocalBacklog,
+  LocalBus,
+  type Backlog,
+  type Bus,
+  type KafkaOptions,
+} from '#messaging';
+import { loadMongodb, loadSqlite, occupy, type Blobs, type Collection, type Store } from '#storage';
 import type { Logger } from '../observe/logger.js';
 import type { Settings } from '../settings/settings.js';
 
@@ -11,9 +19,12 @@ import type { Settings } from '../settings/settings.js';
 export interface Backend {
   /** Where the data is, in words that fit into a sentence. */
   place: string;
-  openBus(): Promise<Bus>;
-  /** Whether the store has ever been opened, and so made. */
+  /** Whether the bus, or a store, has ever been opened, and so made. */
+  hasBus(): Promise<boolean>;
   hasStore(service: string): Promise<boolean>;
+  openBus(): Promise<Bus>;
+  /** `groups` are all those that may consume. */
+  openBacklog(groups: readonly string[]): Promise<Backlog>;
   openStore(service: string, collections: readonly Collection[]): Promise<Store>;
   blobs(service: string): Blobs;
   /** Keeps other processes out of a data folder until `close`. A cluster has no such lock. */
@@ -31,8 +42,16 @@ export async function openBackend(settings: Settings, log: Logger): Promise<Back
   return {
     ...backend,
     openBus: () => onceAvailable(() => backend.openBus(), log),
-    openStore: (service, collections) =>
-      onceAvailable(() => backend.openStore(service, collections), log),
+    async openStore(service, collections) {
+      const store = await onceAvailable(() => backend.openStore(service, collections), log);
+      try {
+        await onceAvailable(() => occupy(store, backend.place), log);
+        return store;
+      } catch (error) {
+        await store.close();
+        throw error;
+      }
+    },
   };
 }
 
@@ -49,13 +68,15 @@ async function standalone(folder: string, log: Logger): Promise<Backend> {
   const fileOf = (name: string): string => join(folder, `${name}.sqlite`);
   const openStore: Backend['openStore'] = (name, collections) =>
     SqliteStore.open(fileOf(name), collections);
+  const openBusStore = (): Promise<Store> => openStore('bus', LocalBus.collections(TOPIC_NAMES));
   let unlock: (() => void) | undefined;
   return {
     place: `the folder ${folder}`,
+    hasBus: () => Promise.resolve(existsSync(fileOf('bus'))),
     hasStore: (name) => Promise.resolve(existsSync(fileOf(name))),
     openStore,
-    openBus: async () =>
-      LocalBus.open(await openStore('bus', LocalBus.collections(TOPIC_NAMES)), TOPIC_NAMES, log),
+    openBus: async () => LocalBus.open(await openBusStore(), TOPIC_NAMES, log),
+    openBacklog: async () => new LocalBacklog(await openBusStore(), TOPIC_NAMES),
     blobs: (service) => new FileBlobs(join(folder, `${service}-blobs`)),
     lock: () => void (unlock = lockFolder(folder)),
     close: () => Promise.resolve().then(unlock),
@@ -63,18 +84,18 @@ async function standalone(folder: string, log: Logger): Promise<Backend> {
 }
 
 async function cluster(uri: string, settings: Settings, log: Logger): Promise<Backend> {
-  const [{ createClient, GridFsBlobs, holdsStore, MongoStore }, { KafkaBus }] = await Promise.all([
-    loadMongodb(),
-    loadKafka(),
-  ]);
+  const { createClient, GridFsBlobs, holdsStore, MongoStore } = await loadMongodb();
+  const { KafkaBacklog, KafkaBus } = await loadKafka();
   const kafka = kafkaOptions(settings);
   const client = createClient(uri);
   const database = (service: string): ReturnType<typeof client.db> =>
     client.db(`${settings.namespace}_${service}`);
   return {
     place: `the namespace ${settings.namespace}`,
-    openBus: () => KafkaBus.open(kafka, TOPIC_NAMES, log),
+    hasBus: () => KafkaBacklog.exists(kafka, log),
     hasStore: (service) => holdsStore(database(service)),
+    openBus: () => KafkaBus.open(kafka, TOPIC_NAMES, log),
+    openBacklog: (groups) => KafkaBacklog.open(kafka, { topics: TOPIC_NAMES, groups }, log),
     openStore: (service, collections) => MongoStore.open(database(service), collections),
     blobs: (service) => new GridFsBlobs(database(service)),
     lock: () => undefined,

@@ -1,8 +1,9 @@
 import { mkdir, open, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { Unavailable } from '#documents';
 import { Blobs, BrokenBlob, type BlobEntry, type ByteRange, type ByteSource } from '../blobs.js';
+import { syncFolder } from '../sync-folder.js';
+import { outageOf } from './outages.js';
 
 const SAFE_ID = /^[\w-]{3,}$/;
 
@@ -21,7 +22,7 @@ export class FileBlobs extends Blobs {
       if (made) await Promise.all([syncFolder(this.folder), syncFolder(dirname(this.folder))]);
     } catch (error) {
       // A failure of the source is the sender's, and passes through.
-      throw isDiskError(error) ? new Unavailable('database', error) : error;
+      throw outageOf(error) ?? error;
     }
   }
 
@@ -66,16 +67,4 @@ async function* filesAt(place: string): AsyncGenerator<{ place: string; size: nu
 
 function unlessAbsent(error: unknown): undefined {
   if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-}
-
-/** A new file survives a power cut only once its folder is synced too. Windows has no such call. */
-async function syncFolder(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const folder = await open(path);
-  await folder.sync().finally(() => folder.close());
-}
-
-function isDiskError(error: unknown): boolean {
-  const { code = '' } = error as NodeJS.ErrnoException;
-  return ['ENOSPC', 'EDQUOT', 'EIO', 'EROFS', 'EMFILE'].includes(code);
 }

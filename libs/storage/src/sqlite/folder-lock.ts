@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { StartupError } from '#documents';
 
 /**
- * Makes the data folder if need be, and keeps other servers out of it until the returned function
+ * Makes the data folder if need be, and keeps other processes out of it until the returned function
  * is called. The lock is the operating system's, through SQLite, so it dies with its process.
  */
 export function lockFolder(folder: string): () => void {
@@ -19,7 +19,7 @@ export function lockFolder(folder: string): () => void {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new StartupError(
       code === 'SQLITE_BUSY'
-        ? `Another server is using ${folder}: stop it, or set CARTULARY_DATA_DIR to another folder.`
+        ? `Another server is using ${folder}, or an export or import is: stop it, or set CARTULARY_DATA_DIR to another folder.`
         : `CARTULARY_DATA_DIR must be a folder that can be written, and ${folder} is not: ${message}`,
     );
   }

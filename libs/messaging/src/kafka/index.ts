@@ -1,0 +1,2 @@
+export { KafkaBacklog } from './kafka-backlog.js';
+export { KafkaBus } from './kafka-bus.js';
