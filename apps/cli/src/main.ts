@@ -7,6 +7,9 @@ const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   serve: async () => (await import('./serve/command.js')).serveCommand(),
   convert: async () => (await import('./convert/command.js')).convertCommand(),
   verify: async () => (await import('./verify/command.js')).verifyCommand(),
+  export: async () => (await import('./export/command.js')).exportCommand(),
+  import: async () => (await import('./import/command.js')).importCommand(),
+  'dead-letters': async () => (await import('./dead-letters/command.js')).deadLettersCommand(),
 };
 
 const { version, description } = createRequire(import.meta.url)('../../../../package.json') as {

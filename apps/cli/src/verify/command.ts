@@ -19,7 +19,8 @@ export function verifyCommand(): Command {
     .option('--json', 'Report in JSON, with the ids of unused uploads too.');
 
   return actOnSite(command, EXAMPLES, async (site) => {
-    await site.assertExists();
+    await site.assertStores();
+    await site.assertNoHalfImport();
     const registry = await site.holding('registry');
     const repository = await site.holding('repository');
     const report = await verify(

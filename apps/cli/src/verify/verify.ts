@@ -43,7 +43,7 @@ class Verification {
       for (const claim of claims) await this.checkClaim(claim);
     }
     for (const [binary, fate] of await this.unclaimed()) await this.checkUnclaimed(binary, fate);
-    for (const binary of await repository.loose())
+    for await (const binary of repository.loose())
       this.note({ kind: 'pending', binary, detail: NOTES.loose });
     for (const { place, blob } of await repository.strays())
       this.note({ kind: 'orphan', binary: blob?.id, place, detail: NOTES.stray });

@@ -67,11 +67,9 @@ export class RepositoryInventory {
   }
 
   /** The blobs that are being written or removed, or that a crash has left for the sweep. */
-  async loose(): Promise<string[]> {
-    const ids: string[] = [];
+  async *loose(): AsyncGenerator<string> {
     for await (const rows of scan(this.store, LOOSE_BLOBS, { limit: 1000 }))
-      ids.push(...rows.map(({ id }) => id));
-    return ids;
+      yield* rows.filter(({ value }) => !value.isErased).map(({ id }) => id);
   }
 
   /** What lies among the blobs with nothing on record for it, and so would never be removed. */
@@ -92,9 +90,15 @@ export class RepositoryInventory {
 
   /** A blob is loose, then a Binary's, and then perhaps loose again. Asked in that order, none slips by. */
   private async isOwned({ place, blob }: BlobEntry): Promise<boolean> {
-    if (!blob) return (await this.loose()).some((id) => this.blobs.placeOf(id) === place);
+    if (!blob) return this.isLoose(place);
     for (const collection of [LOOSE_BLOBS, BINARIES, LOOSE_BLOBS])
       if (await this.store.get<unknown>(collection, blob.id)) return true;
+    return false;
+  }
+
+  private async isLoose(place: string): Promise<boolean> {
+    for await (const rows of scan(this.store, LOOSE_BLOBS, { limit: 1000 }))
+      if (rows.some(({ id }) => this.blobs.placeOf(id) === place)) return true;
     return false;
   }
 }
