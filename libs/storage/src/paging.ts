@@ -1,6 +1,9 @@
 import { Refusal, type Sort } from '#documents';
 import type { Collection, Cursor, Query, Row, Store } from './store.js';
 
+/** Room for four of the largest records, or for a thousand that are far larger than usual. */
+export const MAX_PAGE_BYTES = 32 * 1024 * 1024;
+
 export interface Page<Value> {
   rows: Row<Value>[];
   /** Opaque, and safe in a URL. Absent on the last page. */
@@ -15,14 +18,17 @@ export function totalOrder(sort: readonly Sort[] = []): Sort[] {
   return keys.filter(({ field }, i) => i === firstOf(field) && i <= firstOf('id'));
 }
 
-/** One page of a query, continuing from an earlier page's `next`. Several collections page as one. */
+/**
+ * One page of a query, continuing from an earlier page's `next`. Several collections page as one.
+ * With `maxBytes`, which must exceed the size of any one row, a page may end short of its `limit`.
+ */
 export async function findPage<Value>(
   store: Store,
   collections: Collection<Value> | Collection<Value>[],
   query: Omit<Query, 'after'>,
   token?: string,
 ): Promise<Page<Value>> {
-  const { sort, limit } = query;
+  const { sort, limit, maxBytes = Infinity } = query;
   const after = token === undefined ? undefined : decodeCursor(token, sort);
   const all = [collections].flat();
   const lists = await Promise.all(
@@ -36,9 +42,12 @@ export async function findPage<Value>(
     const positions = new Map(found.map((row) => [row, positionOf(row)]));
     found.sort((a, b) => compare(positions.get(a), positions.get(b), totalOrder(sort)));
   }
-  const last = found.length > limit ? found[limit - 1] : undefined;
+  // A list that was cut short is too large by itself, so the page ends before that list does.
+  let room = maxBytes;
+  const end = found.findIndex(({ size }, i) => i === limit || (room -= size) < 0);
+  const last = found[end - 1];
   return {
-    rows: found.slice(0, limit),
+    rows: end < 0 ? found : found.slice(0, end),
     next: last && Buffer.from(JSON.stringify(positionOf(last))).toString('base64url'),
   };
 }

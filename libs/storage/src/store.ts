@@ -16,6 +16,8 @@ export interface Row<Value> {
   /** Changes with every write. It is random, so a row deleted and made again is not mistaken. */
   revision: number;
   value: Value;
+  /** The length of the value as JSON. */
+  size: number;
   /** Bytes kept beside the value: small documents, which thereby join the group commit. */
   bytes?: Buffer;
 }
@@ -40,6 +42,8 @@ export interface Query {
   /** Return only rows that sort after this position. */
   after?: Cursor;
   limit: number;
+  /** Stop after the row that takes the sum of their sizes past this. */
+  maxBytes?: number;
 }
 
 /** A row's sort keys, ending with its id. Unlike an offset, it stays right under writes. */

@@ -24,6 +24,7 @@ export function toRow<Value>({ _id, revision, value, bytes }: StoredRow): Row<Va
     id: _id,
     revision,
     value: JSON.parse(value) as Value,
+    size: value.length,
     bytes: bytes as Buffer | undefined,
   };
 }

@@ -59,8 +59,9 @@ export class MongoStore extends Store {
     const { limit } = query;
     const hint = hintFor(collection, query);
     const options = { ...READ, sort: ordering(query.sort), hint, limit, batchSize: limit };
+    const cursor = this.rows(collection).find(selector(collection, query), options);
     const found = await this.run(
-      this.rows(collection).find(selector(collection, query), options).toArray(),
+      query.maxBytes === undefined ? cursor.toArray() : readUpTo(query.maxBytes, cursor),
     );
     return found.map(toRow<Value>);
   }
@@ -114,4 +115,14 @@ export class MongoStore extends Store {
   private rows({ name }: Collection): MongoCollection<StoredRow> {
     return this.database.collection(name);
   }
+}
+
+/** The server sends at most 16 MiB in a batch, so little is fetched beyond what is kept. */
+async function readUpTo(room: number, cursor: AsyncIterable<StoredRow>): Promise<StoredRow[]> {
+  const rows: StoredRow[] = [];
+  for await (const row of cursor) {
+    rows.push(row);
+    if ((room -= row.value.length) < 0) break;
+  }
+  return rows;
 }

@@ -67,7 +67,18 @@ export class SqliteStore extends Store {
 
   find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
     const { text, parameters } = sql.select(collection, query);
-    return this.run(() => (this.prepare(text).all(parameters) as StoredRow[]).map(decode<Value>));
+    return this.run(() => {
+      const statement = this.prepare(text);
+      if (query.maxBytes === undefined)
+        return (statement.all(parameters) as StoredRow[]).map(decode<Value>);
+      const rows: Row<Value>[] = [];
+      let room = query.maxBytes;
+      for (const row of statement.iterate(parameters) as Iterable<StoredRow>) {
+        rows.push(decode(row));
+        if ((room -= row.value.length) < 0) break;
+      }
+      return rows;
+    });
   }
 
   count(collection: Collection, filter?: Filter): Promise<number> {
@@ -134,5 +145,11 @@ export class SqliteStore extends Store {
 }
 
 function decode<Value>({ id, revision, value, bytes }: StoredRow): Row<Value> {
-  return { id, revision, value: JSON.parse(value) as Value, bytes: bytes ?? undefined };
+  return {
+    id,
+    revision,
+    value: JSON.parse(value) as Value,
+    size: value.length,
+    bytes: bytes ?? undefined,
+  };
 }
