@@ -183,10 +183,14 @@ class Walk {
   ): void {
     const primitive = PRIMITIVES[type];
     if (primitive && !primitive.accepts(value)) {
-      this.report('value', path, `${name} must be ${primitive.form}, not ${shown(value)}.`);
+      // A subscription's header may hold a credential.
+      const given = name === 'header' ? '' : `, not ${shown(value)}`;
+      this.report('value', path, `${name} must be ${primitive.form}${given}.`);
     } else if (type === 'xhtml') {
-      const fault = this.schema === R4 && narrativeFault(value as string);
-      if (fault) this.report('invariant', path, fault);
+      // An older release's contained narrative is mapped to an extension, where R4 would not look.
+      const isJudged = this.schema === R4 || path.includes('.contained[');
+      const fault = isJudged && narrativeFault(value as string);
+      if (fault) this.report(this.schema === R4 ? 'invariant' : 'value', path, fault);
     } else if (valueSet && !this.schema.codesOf(valueSet).includes(value as string)) {
       const codes = this.schema.codesOf(valueSet);
       const choices = codes.length <= 20 ? `one of ${codes.join(', ')}` : `a code of ${valueSet}`;

@@ -28,6 +28,17 @@ function inText(xhtml: string, from: string, to: string): string {
     .join('');
 }
 
+/**
+ * Whether a browser that took this XHTML for HTML would find tags where XML has none. HTML ends a
+ * CDATA section, an instruction, or a comment that opens as `<!-->`, at the first `>`.
+ */
+export function hidesMarkup(xhtml: string): boolean {
+  return (
+    /<[!?]/.test(xhtml) &&
+    xhtml.split(MARKUP).some((part) => /^<(!\[|\?|!---?(?=>))[^>]*>[^<]*</.test(part))
+  );
+}
+
 /** Whether the root parsed from `text` is an XHTML div with nothing around it. */
 export function isLoneDiv({ name, namespace, start, end }: XmlElement, text: string): boolean {
   return name === 'div' && namespace === XHTML_NAMESPACE && text.slice(start, end) === text.trim();

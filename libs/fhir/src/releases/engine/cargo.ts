@@ -1,6 +1,7 @@
 // An element as an extension, and back. A value whose type no extension can have there is taken
 // apart, with an extension for each of its elements.
 import { Refusal } from '#documents';
+import { R4 } from '../../definitions/definitions.js';
 import {
   elementName,
   isPrimitive,
@@ -9,6 +10,7 @@ import {
 } from '../../definitions/schema.js';
 import { stringifyJson } from '../../json/decimal.js';
 import { parseJson } from '../../json/parse.js';
+import { narrativeFault } from '../../structure/narrative.js';
 import {
   extendedItem,
   extensionsOf,
@@ -85,7 +87,13 @@ export class Cargo {
     if (!element.types.includes(type) || holderIn(valueOf(this.from), type) !== value.type)
       return undefined;
     const item = { ...this.restate(bare), type };
+    if (type === 'xhtml' && !this.mayShow(item)) return undefined;
     return !isPrimitive(type) || admits(element, item, this.to) ? item : undefined;
+  }
+
+  /** In an extension a narrative is mere text, which nothing has checked. R4 checks it on arrival. */
+  private mayShow({ value }: Item): boolean {
+    return this.to === R4 || narrativeFault(String(value)) === undefined;
   }
 
   private fromParts(extension: Node, element: ElementRow): Item | undefined {
