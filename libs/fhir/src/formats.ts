@@ -4,11 +4,12 @@ import type { Schema } from './definitions/schema.js';
 import { stringifyJson } from './json/decimal.js';
 import { parseJson } from './json/parse.js';
 import { structureProblems } from './structure/validate.js';
+import { Tally } from './tally.js';
 import { decodeText, decodeXml } from './text.js';
 import { readXml, type Parsed } from './xml/read.js';
 import { writeXml } from './xml/write.js';
 
-export type { Parsed };
+export { Tally, type Parsed };
 
 export type Format = 'json' | 'xml';
 
@@ -30,14 +31,21 @@ export function formatOf(mediaType: string | undefined): Format | undefined {
   return FORMATS.find((format) => (MEDIA_TYPES[format] as readonly string[]).includes(essence));
 }
 
+interface Reading {
+  charset?: string;
+  maxDepth: number;
+  schema?: Schema;
+  tally?: Tally;
+}
+
 export function parseBody(
   bytes: Buffer,
   format: Format,
-  { charset, maxDepth, schema }: { charset?: string; maxDepth: number; schema?: Schema },
+  { charset, maxDepth, schema, tally }: Reading,
 ): Parsed {
   if (bytes.length === 0) throw Refusal.of('invalid', 'structure', 'The request has no body.');
-  if (format === 'xml') return readXml(decodeXml(bytes, charset), maxDepth, schema);
-  return { value: parseJson(decodeText(bytes, charset), maxDepth), problems: [] };
+  if (format === 'xml') return readXml(decodeXml(bytes, charset), maxDepth, schema, tally);
+  return { value: parseJson(decodeText(bytes, charset), maxDepth, tally), problems: [] };
 }
 
 /** Every fault of form. A fault of the XML leaves a gap behind it, which is not reported as well. */

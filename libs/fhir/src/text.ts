@@ -67,13 +67,23 @@ function decoderFor(encoding: string, options?: { ignoreBOM: boolean }): TextDec
 
 /** `lossy` is the text with a replacement character where its first bad byte was. */
 function undecodable(encoding: string, lossy: string): Refusal {
-  const before = lossy.slice(0, Math.max(lossy.indexOf('\ufffd'), 0));
-  const [line, column] = [before.split('\n').length, before.length - before.lastIndexOf('\n')];
+  const place = placeIn(lossy, Math.max(lossy.indexOf('\ufffd'), 0));
   return Refusal.of(
     'invalid',
     'structure',
-    `The body is not valid ${encoding} at line ${line}, column ${column}: save it as UTF-8, or name its charset in the Content-Type.`,
+    `The body is not valid ${encoding} at ${place}: save it as UTF-8, or name its charset in the Content-Type.`,
   );
+}
+
+/** As in "line 3, column 1". It makes no list of the lines, of which there may be millions. */
+export function placeIn(text: string, offset: number): string {
+  let [line, start] = [1, 0];
+  for (let i = 0; i < offset; i++) {
+    if (text.charCodeAt(i) !== 0x0a) continue;
+    line++;
+    start = i + 1;
+  }
+  return `line ${line}, column ${offset - start + 1}`;
 }
 
 function markedEncoding([first, second, third, fourth]: Buffer): string | undefined {

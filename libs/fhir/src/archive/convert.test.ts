@@ -366,3 +366,12 @@ it('splits an addendum ahead of its original’s replacement, and says that it w
   ]);
   expect(notes).toEqual([expect.stringMatching(/^urn:example:x .* will be superseded/)]);
 });
+
+it.each([
+  ['r4', '<Patient xmlns="http://hl7.org/fhir"/>'],
+  ['dstu1', '<feed xmlns="http://www.w3.org/2005/Atom"/>'],
+])('refuses a file in %s with a DTD', (from, root) => {
+  const file = Buffer.from(`<!DOCTYPE x SYSTEM "x.dtd">${root}`);
+  const conversion = { from, to: 'r4', format: 'json', arrangement: 'as-is' };
+  expect(() => convert(file, conversion, () => undefined)).toThrow('a DOCTYPE is not allowed');
+});

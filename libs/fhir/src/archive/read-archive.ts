@@ -4,6 +4,7 @@ import { compact } from '../mhd/carry.js';
 import type { Dialect } from '../releases/dialect.js';
 import { mend } from '../releases/spellings.js';
 import { bundle, type BundleEntry } from '../resources.js';
+import { Tally } from '../tally.js';
 import { decodeXml } from '../text.js';
 import { parseXml } from '../xml/tree.js';
 import { metaOf, type Feed } from './feed.js';
@@ -30,7 +31,7 @@ export function readArchive(
   const format = /^[^<[{]*</.test(bytes.toString('latin1', 0, 4096)) ? 'xml' : 'json';
   const stated = SOURCES.get(source) as Dialect;
   const parse = ({ schema }: Dialect): Parsed =>
-    parseBody(bytes, format, { maxDepth: MAX_DEPTH, schema });
+    parseBody(bytes, format, { maxDepth: MAX_DEPTH, schema, tally: new Tally(Infinity) });
 
   const assumedZone = (): string => {
     if (!zone) note('Some times have no zone, and are taken as UTC. If they are not, give --zone.');
@@ -46,7 +47,7 @@ export function readArchive(
   if (stated === TARGETS.dstu1) {
     const text = format === 'xml' && decodeXml(bytes);
     const feed = text
-      ? atomFeedIn(parseXml(text), text, MAX_DEPTH, stated.schema)
+      ? atomFeedIn(parseXml(text, undefined, new Tally(Infinity)), text, MAX_DEPTH, stated.schema)
       : jsonFeedIn(parse(stated).value);
     if (feed) return fromFeed(feed, read, note);
   }

@@ -46,14 +46,15 @@ function integer(min: number): Primitive {
 
 /**
  * `Buffer.from` skips what it does not understand, so base64 must be checked first. HL7's own
- * pattern overflows V8's stack at 4 MiB; this runs in one pass.
+ * pattern overflows V8's stack at 4 MiB, and a copy without the white space could fill the heap.
  */
 function isBase64(value: unknown): boolean {
   if (typeof value !== 'string') return false;
-  const packed = value.replace(/[ \t\r\n]+/g, '');
-  const padding = packed.endsWith('==') ? 2 : Number(packed.endsWith('='));
-  const digits = packed.slice(0, packed.length - padding);
-  return packed.length > 0 && packed.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(digits);
+  const end = value.search(/[^A-Za-z0-9+/ \t\r\n]/);
+  if (end >= 0 && !/^=[ \t\r\n]*(?:=[ \t\r\n]*)?$/.test(value.slice(end))) return false;
+  let { length } = value;
+  for (const space = /[ \t\r\n]/g; space.test(value);) length--;
+  return length > 0 && length % 4 === 0;
 }
 
 const isInCalendar = (value: string): boolean => spanOf(value) !== undefined;

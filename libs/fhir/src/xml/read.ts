@@ -2,6 +2,7 @@ import { MAX_PROBLEMS, quote, Refusal, type Problem } from '#documents';
 import { isResourceType, R4 } from '../definitions/definitions.js';
 import { isPrimitive, type Property, type Schema } from '../definitions/schema.js';
 import { DECIMAL, toNumber } from '../json/decimal.js';
+import type { Tally } from '../tally.js';
 import {
   attributeOf,
   elementsOf,
@@ -35,8 +36,8 @@ const SCALARS: Readonly<Record<string, Scalar>> = {
 };
 
 /** Reads FHIR XML. Whatever JSON could get wrong as well is left to `structureProblems`. */
-export function readXml(text: string, maxDepth: number, schema = R4): Parsed {
-  return readElement(parseXml(text), text, maxDepth, schema);
+export function readXml(text: string, maxDepth: number, schema = R4, tally?: Tally): Parsed {
+  return readElement(parseXml(text, undefined, tally), text, maxDepth, schema);
 }
 
 /** Likewise for a resource that lies within other XML, which was parsed from `source`. */

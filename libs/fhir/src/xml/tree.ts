@@ -1,17 +1,16 @@
-import { SaxesParser, type SaxesTagNS } from 'saxes';
+import type { SaxesTagNS } from 'saxes';
 import { Refusal } from '#documents';
+import { Tally } from '../tally.js';
+import { DECLARATIONS, ScopedParser } from './namespaces.js';
 
 export const FHIR_NAMESPACE = 'http://hl7.org/fhir';
 export const XHTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';
 
-const DECLARATIONS = 'http://www.w3.org/2000/xmlns/';
 const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance';
 
 /** Keeps those who walk the tree within the stack. FHIR's own limit, `MAX_DEPTH`, is lower. */
 const MAX_DEPTH = 512;
-
-/** An element costs far more memory than its text, so the size of a request does not bound that. */
-const MAX_ELEMENTS = 1_000_000;
+const MAX_ATTRIBUTES = 256;
 
 export interface XmlElement {
   /** Without its prefix. */
@@ -28,18 +27,22 @@ export interface XmlElement {
 
 /**
  * Parses well-formed XML. A DOCTYPE is refused, so no entity is ever expanded or fetched. What lies
- * within an element that `isSkipped` is checked, and not kept.
+ * within an element that `isSkipped` is not kept, and is checked as far as the tally allows.
  */
 export function parseXml(
   text: string,
-  isSkipped: (element: XmlElement) => boolean = () => false,
+  isSkipped?: (element: XmlElement) => boolean,
+  tally = new Tally(),
 ): XmlElement {
-  const parser = new SaxesParser({ xmlns: true });
+  const counted = tally.addText(text);
+  if (counted < text.length && !isSkipped) throw tally.refusal();
+
+  const parser = new ScopedParser();
   const open: XmlElement[] = [];
   let root: XmlElement | undefined;
-  let count = 0;
   /** How deep the parser is within a skipped element. */
   let skipped = 0;
+  let attributes = 0;
 
   const fail = (reason: string): never => {
     const message = `The XML cannot be read at line ${parser.line}, column ${Math.max(parser.column, 1)}: ${reason}.`;
@@ -53,28 +56,40 @@ export function parseXml(
   parser.on('doctype', () => fail('a DOCTYPE is not allowed'));
   parser.on('text', addText);
   parser.on('cdata', addText);
+  parser.on('attribute', () => {
+    if (++attributes > MAX_ATTRIBUTES)
+      fail(`an element has more than ${MAX_ATTRIBUTES} attributes`);
+  });
   parser.on('opentag', (tag) => {
+    parser.enter(tag);
+    attributes = 0;
     if (open.length + skipped >= MAX_DEPTH) fail(`it nests more than ${MAX_DEPTH} deep`);
     if (skipped > 0) {
       skipped++;
       return;
     }
-    if (++count > MAX_ELEMENTS) fail(`it has more than ${MAX_ELEMENTS} elements`);
     const element = toElement(tag, parser.line, text.lastIndexOf('<', parser.position - 1));
     open.at(-1)?.children.push(element);
     root ??= element;
-    if (isSkipped(element)) skipped = 1;
+    if (isSkipped?.(element)) skipped = 1;
     else open.push(element);
   });
-  parser.on('closetag', () => {
+  parser.on('closetag', (tag) => {
+    parser.leave(tag);
     const element = skipped > 0 ? undefined : open.pop();
     if (element) element.end = parser.position;
     else skipped--;
   });
 
   // Templates often leave a blank line before the declaration. Blanking that keeps every position.
-  parser.write(text.replace(/^\s+<\?xml\s[^>]*>/, (head) => head.replace(/\S/g, ' '))).close();
+  parser.write(text.slice(0, counted).replace(/^\s+<\?xml\s[^>]{0,256}>/, blanked));
+  if (counted === text.length) parser.close();
+  else if (skipped === 0) throw tally.refusal();
   return root ?? fail('it has no element');
+}
+
+function blanked(text: string): string {
+  return text.replace(/\S/g, ' ');
 }
 
 function toElement(tag: SaxesTagNS, line: number, start: number): XmlElement {

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { instanceOf, SEED } from '../../../../test/support/arbitraries.js';
 import { RESOURCE_TYPES } from '../definitions/definitions.js';
 import { formProblems, parseBody, serialize } from '../formats.js';
+import { parseXml } from './tree.js';
 
 const read = (text, format = 'xml') => parseBody(Buffer.from(text), format, { maxDepth: 64 });
 const patient = (content) => `<Patient xmlns="http://hl7.org/fhir">${content}</Patient>`;
@@ -89,4 +90,15 @@ it('writes a narrative that is not XHTML as text', () => {
     'xml',
   );
   expect(Object.keys(read(xml).value)).toEqual(['resourceType', 'text']);
+});
+
+it('binds each prefix within the element that declares it, and no further', () => {
+  const root = parseXml('<a xmlns:p="urn:1"><p:b xmlns:p="urn:2" xmlns="urn:3"/><p:b/><b/></a>');
+  expect(root.children.map(({ namespace }) => namespace)).toEqual(['urn:2', 'urn:1', '']);
+  expect(() => parseXml('<a><b xmlns:p="urn:1"/><p:b/></a>')).toThrow('unbound');
+});
+
+it('refuses an element with a crowd of attributes', () => {
+  const attributes = Array.from({ length: 257 }, (_, i) => ` a${i}=""`).join('');
+  expect(() => parseXml(`<a${attributes}/>`)).toThrow('more than 256 attributes');
 });

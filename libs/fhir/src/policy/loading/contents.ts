@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { isObject, Refusal, type Problem, type Resource } from '#documents';
 import { isResourceType } from '../../definitions/definitions.js';
 import { formProblems, parseBody, type Parsed } from '../../formats.js';
+import { Tally } from '../../tally.js';
 import type { Bundle } from '../../resources.js';
 import { DEFINITION_TYPES, type Definition, type ImplementationGuide } from '../definitions.js';
 import { CORE } from '../library.js';
@@ -48,6 +49,7 @@ export class Contents {
       if (bytes.length === 0) throw unusable('It is empty.');
       const parsed = parseBody(bytes, /\.xml$/i.test(name) ? 'xml' : 'json', {
         maxDepth: MAX_DEPTH,
+        tally: new Tally(Infinity),
       });
       if (basename(name) === MANIFEST) this.addManifest(name, parsed.value);
       else this.add(name, parsed);

@@ -46,6 +46,11 @@ it('reads JSON, XML and bundles at any depth, and names what it leaves out', asy
   ]);
 });
 
+it('refuses XML with a DTD', async () => {
+  const xml = `<!DOCTYPE ValueSet SYSTEM "set.dtd">${serialize(SET, 'xml').replace(/<\?.*?>/, '')}`;
+  await expect(loaded({ 'set.xml': xml })).rejects.toThrow('a DOCTYPE is not allowed');
+});
+
 it('reads a package alike packed and unpacked, without its examples', async () => {
   const [unpacked, archive] = [await loaded(PACKAGE), await load(await packed(PACKAGE))];
   expect(idsIn(unpacked)).toEqual(['own']);
