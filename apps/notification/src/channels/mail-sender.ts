@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '#platform';
 import type { Email, Result } from './channel.js';
 import type { Letter } from './letter.js';
-import { Mailboxes } from './mailboxes.js';
+import { isMailbox, Mailboxes } from './mailboxes.js';
 
 interface SmtpError {
   code?: string;
@@ -31,7 +31,9 @@ export class MailSender {
   ) {}
 
   async send(email: Email, letter: Letter): Promise<Result> {
-    const objection = this.mailboxes.objectionTo(email.address);
+    const objection = isMailbox(email.address)
+      ? this.mailboxes.objectionTo(email.address)
+      : 'it is not one bare address';
     if (objection) return { error: `The address cannot be used: ${objection}.` };
 
     // nodemailer limits only each silence, and the whole attempt must end within its lease.
