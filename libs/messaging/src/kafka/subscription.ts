@@ -1,7 +1,8 @@
 import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Consumer, EachBatchPayload, Kafka, KafkaMessage } from 'kafkajs';
-import type { BatchHandler, Log, Message } from '../bus.js';
+import type { Consumer, EachBatchPayload, Kafka } from 'kafkajs';
+import type { BatchHandler, Log } from '../bus.js';
+import { toMessage } from './to-message.js';
 
 export interface SubscriptionOptions {
   /** The topic as the port names it, and as Kafka does. */
@@ -118,15 +119,4 @@ export class Subscription {
       this.stopping.signal.removeEventListener('abort', stop);
     }
   }
-}
-
-function toMessage(topic: string, { key, value, headers = {} }: KafkaMessage): Message {
-  return {
-    topic,
-    key: key?.toString() ?? '',
-    value: value?.toString() ?? '',
-    headers: Object.fromEntries(
-      Object.entries(headers).map(([name, text]) => [name, String(text)]),
-    ),
-  };
 }
