@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { StartupError } from '#documents';
 import {
   createLogger,
+  onceAvailable,
   startServer,
   unknownVariables,
   type Logger,
@@ -40,11 +41,8 @@ export async function serve(
 
   const names = only ? [only] : SERVICE_NAMES;
   const modules = await Promise.all(names.map((name) => SERVICES[name]()));
-  const server = await startServer(
-    modules.map(({ service }) => service),
-    settings,
-    log,
-  );
+  const services = modules.map(({ service }) => service);
+  const server = await onceAvailable(() => startServer(services, settings, log), log);
   closeOnSignal(server, settings, log);
 
   const { host, port, baseUrl, mongodbUri } = settings;
