@@ -27,20 +27,27 @@ const withServers = {
 
 // These start, stop and kill deployments of their own, which takes minutes. Each has its own command.
 const APART = {
-  operations: ['test/{operations,upgrade}/**/*.test.ts'],
-  faults: ['test/faults/**/*.test.ts'],
+  operations: { include: ['test/{operations,upgrade}/**/*.test.ts'] },
+  faults: {
+    include: ['test/faults/**/*.test.ts'],
+    // They share no servers. A slow machine only makes them slower, so their limits are generous.
+    globalSetup: 'test/faults/global-setup.ts',
+    testTimeout: 480_000,
+    hookTimeout: 480_000,
+    expect: { poll: { timeout: 180_000, interval: 100 } },
+    // Kafka starts often and runs briefly, so it would never repay Java's optimizing compiler.
+    env: { JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' },
+  },
 };
 
 const system = {
   ...withServers,
   name: 'system',
   include: ['test/**/*.test.ts'],
-  exclude: Object.values(APART).flat(),
+  exclude: Object.values(APART).flatMap(({ include }) => include),
 };
 
 export default defineConfig(({ mode }) => {
-  const projects = APART[mode]
-    ? [{ ...withServers, name: mode, include: APART[mode] }]
-    : [unit, system];
+  const projects = APART[mode] ? [{ ...withServers, name: mode, ...APART[mode] }] : [unit, system];
   return { test: { maxWorkers: 2, projects: projects.map((test) => ({ ...shared, test })) } };
 });

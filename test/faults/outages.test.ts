@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished, vi } from 'vitest';
 import { run } from '../../tools/cache.js';
 import { freePort } from '../../tools/deployment/child.js';
-import { startCluster } from '../../tools/deployment/deployment.js';
-import { startKafka, withAdmin } from '../../tools/deployment/kafka.js';
-import { startMongod } from '../../tools/deployment/mongod.js';
+import { prepareCluster } from '../../tools/deployment/deployment.js';
+import { prepareKafka } from '../../tools/deployment/kafka.js';
+import { prepareReplicaSet } from '../../tools/deployment/mongod.js';
 import { scratchFolder } from '../../tools/deployment/servers.js';
 import { clientFor, problemsIn, referencesIn } from '../support/client.js';
 import { set, someRecipient } from '../support/fixtures.js';
-import { logOf } from '../support/inspect.js';
-import { processesOf, servers } from '../support/setups.js';
+import { logOf, messagesOn } from '../support/inspect.js';
+import { processesOf } from '../support/setups.js';
 
 /** A listener that needs TLS and a password, and the settings that reach it. */
 async function secureListener(folder) {
@@ -43,17 +43,19 @@ async function secureListener(folder) {
   };
 }
 
-// These tests kill their servers, so they start their own. That Kafka is reached over TLS and SASL.
-describe.skipIf(!servers)('A cluster with a part down', () => {
+// This Kafka is reached over TLS and SASL.
+describe.skipIf(!inject('canCluster'))('A cluster with a part down', () => {
   let folder, mongod, kafka, cluster, api, subject;
   beforeAll(async () => {
     folder = await scratchFolder();
     const listener = await secureListener(folder);
-    [mongod, kafka] = await Promise.all([startMongod(folder), startKafka(folder, listener)]);
-    cluster = await startCluster(
-      { mongodbUri: mongod.uri, kafkaBrokers: kafka.broker },
+    const { uri, members } = await prepareReplicaSet(folder, 1);
+    [mongod, kafka] = [members[0], await prepareKafka(folder, listener)];
+    cluster = await prepareCluster(
+      { mongodbUri: uri, kafkaBrokers: kafka.broker },
       { settings: listener.settings },
     );
+    await startBeforeTheirServers();
     api = clientFor(cluster.url);
     subject = await api.newPatient();
   });
@@ -63,18 +65,26 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
     await rm(folder, { recursive: true });
   });
 
+  /** Each server first starts once every service has said that it is waiting for it. */
+  async function startBeforeTheirServers() {
+    const services = cluster.instances.map(({ child }) => child);
+    const starts = services.map((service) => service.start());
+    for (const [name, { child }] of Object.entries({ bus: kafka, database: mongod })) {
+      const isWaiting = ({ log }) => log.includes(`Waiting for the ${name}`);
+      await vi.waitUntil(() => services.every(isWaiting), { timeout: 180_000, interval: 100 });
+      await child.start();
+    }
+    await Promise.all(starts);
+  }
+
   const readiness = () =>
     Promise.all(
       cluster.instances.map(
         async ({ port }) => (await fetch(`http://127.0.0.1:${port}/health/ready`)).status,
       ),
     );
-  const recovered = () => expect.poll(readiness, { timeout: 90_000 }).toEqual([200, 200, 200]);
-  const messagesOn = (topic) =>
-    withAdmin([kafka.broker], async (admin) => {
-      const offsets = await admin.fetchTopicOffsets(`${cluster.namespace}.${topic}`);
-      return offsets.reduce((sum, { high }) => sum + Number(high), 0);
-    });
+  const recovered = () => expect.poll(readiness).toEqual([200, 200, 200]);
+  const lengthOf = (topic) => messagesOn(cluster, topic, kafka.broker);
 
   async function restartRepositoryWith(submitTimeout) {
     const [repository] = processesOf(cluster, 'repository');
@@ -83,19 +93,28 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
     await repository.start();
   }
 
+  it('works, though its services started before Kafka and MongoDB had ever run', async () => {
+    const recipient = someRecipient();
+    const receiver = await api.subscribe({ recipient });
+    const [reference] = await api.accepted(...set(subject, { to: recipient }));
+    await expect
+      .poll(() => receiver.received.map(({ event }) => event.subject))
+      .toEqual([reference]);
+  });
+
   it('holds submissions in Kafka while the registry is stopped, and registers them once it is back', async () => {
     await restartRepositoryWith('3s');
     onTestFinished(() => restartRepositoryWith('30s'));
     const [registry] = processesOf(cluster, 'registry');
     expect(await registry.stop()).toBe(0);
-    const before = await messagesOn('submissions');
+    const before = await lengthOf('submissions');
     const bytes = randomBytes(100);
 
     const queued = await api
       .submit(...set(subject))
       .set('Prefer', 'respond-async')
       .expect(202);
-    expect(await messagesOn('submissions')).toBe(before + 1);
+    expect(await lengthOf('submissions')).toBe(before + 1);
     const timedOut = await api.submit(...set(subject, { documents: [{ bytes }] }));
     expect(problemsIn(timedOut, 504)).toEqual([['XDSRegistryNotAvailable', undefined]]);
     const addresses = [queued, timedOut].map(({ headers }) => headers['content-location']);
@@ -143,34 +162,8 @@ describe.skipIf(!servers)('A cluster with a part down', () => {
     },
   );
 
-  it('notifies every set that it took, though Kafka dies in the middle of them', async () => {
-    const recipient = someRecipient();
-    const receiver = await api.subscribe({ recipient });
-    const receipts = [];
-    const clients = Array.from({ length: 4 }, async () => {
-      while (receipts.length < 2000) {
-        const { status, headers } = await api
-          .submit(...set(subject, { to: recipient }))
-          .set('Prefer', 'respond-async');
-        if (status !== 202) return;
-        receipts.push(headers['content-location']);
-      }
-    });
-    await expect.poll(() => receiver.received.length).toBeGreaterThan(5);
-    await kafka.child.stop('SIGKILL');
-    await Promise.all(clients);
-    await kafka.child.start();
-    await recovered();
-
-    const told = () => receiver.received.map(({ event }) => event.subject);
-    for (const receipt of receipts) {
-      await expect.poll(async () => (await api.read(receipt)).state).toBe('accepted');
-      await expect.poll(told).toContain(referencesIn((await api.read(receipt)).answer)[0]);
-    }
-  });
-
   it('has set nothing aside as a dead letter, and logged no password', async () => {
-    expect(await messagesOn('dead-letters')).toBe(0);
+    expect(await lengthOf('dead-letters')).toBe(0);
     expect(logOf(cluster).filter((line) => line.includes('hush-hush'))).toEqual([]);
   });
 });

@@ -23,6 +23,8 @@ const START_MS = 240_000;
 
 /** A process that can be stopped and started again, and that ends when this one does. */
 export class Child {
+  /** A command that the next start goes through. It must replace itself with the program. */
+  launcher: string[] = [];
   private process?: ChildProcess;
 
   constructor(readonly options: ChildOptions) {}
@@ -42,7 +44,8 @@ export class Child {
   async start(): Promise<void> {
     const { name, program, args, env, logFile, probe } = this.options;
     const output = openSync(logFile, 'a');
-    const child = spawn(program, args, { env, stdio: ['ignore', output, output] });
+    const [command = program, ...rest] = [...this.launcher, program, ...args];
+    const child = spawn(command, rest, { env, stdio: ['ignore', output, output] });
     closeSync(output);
     await once(child, 'spawn');
     this.process = child;
