@@ -50,6 +50,10 @@ describe.skipIf(!servers)('cartulary export and import', () => {
       .json('post', '/api/subscriptions', { events: ['document-set.*'], recipient, channel })
       .expect(201);
 
+    // Rows enough to need two files of the export.
+    for (let i = 0; i < 20; i++)
+      await api.post('Binary', SCAN.subarray(i, 200_000), 'image/png').expect(201);
+
     const documents = [{ bytes: EVERY_BYTE }, { bytes: SCAN }];
     const bundle = transaction(set(subject, { to: recipient, documents }));
     const first = await api.post('/fhir', bundle).set('Idempotency-Key', 'first').expect(200);

@@ -65,6 +65,8 @@ export class ArchiveReader {
 
   private async nextFile(): Promise<ArchivedFile> {
     const { path, size } = await this.take('file');
+    if (this.place !== undefined && path.endsWith('/'))
+      throw damaged('it has been unpacked and packed again, which loses the order of its files');
     this.place = path;
     return { path, size, content: this.content(size) };
   }

@@ -1,7 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { DEAD_LETTERS, type Message, type Visitor } from '#messaging';
-import { ABOUT, BrokenBlob, OCCUPANCY, OCCUPANCY_ID, scan, STORE_FORMAT } from '#storage';
+import {
+  ABOUT,
+  BrokenBlob,
+  OCCUPANCY,
+  OCCUPANCY_ID,
+  STORE_FORMAT,
+  type Cursor,
+  type Row,
+  type Store,
+} from '#storage';
 import { INTERNAL_TOPICS, Tally } from '../archive/contents.js';
 import {
   EXPORT_FORMAT,
@@ -16,8 +25,8 @@ import { Failure } from '../maintenance/failure.js';
 import type { Holding, Site } from '../maintenance/site.js';
 import { Lines } from './lines.js';
 
-/** A row may be several megabytes. */
-const PAGE = 64;
+/** A row may have 256 KiB of bytes beside its value, and a value may be several megabytes. */
+const PAGE = { limit: 64, maxBytes: 4 * 1024 * 1024 };
 
 /**
  * Writes all that a site holds. Its three databases and its bus agree only while nothing moves, so
@@ -73,8 +82,7 @@ async function exportRows(holding: Holding, archive: ArchiveWriter): Promise<num
   let count = 0;
   for (const { name } of holding.collections) {
     const lines = new Lines<RowLine>(archive, folderOf.rows(holding.name, name));
-    // By its name alone, since a row of an older format may not suit the collection's index.
-    for await (const rows of scan(holding.store, { name }, { limit: PAGE })) {
+    for await (const rows of pagesOf(holding.store, name)) {
       await lines.add(
         rows.map(({ id, value, bytes }) => ({ id, value, bytes: bytes?.toString('base64') })),
       );
@@ -83,6 +91,17 @@ async function exportRows(holding: Holding, archive: ArchiveWriter): Promise<num
     count += lines.count;
   }
   return count;
+}
+
+/** It needs no index, which a row of an older format may not suit. Only an empty page ends it. */
+async function* pagesOf(store: Store, name: string): AsyncGenerator<Row<unknown>[]> {
+  for (let after: Cursor | undefined; ;) {
+    const rows = await store.find({ name }, { ...PAGE, after });
+    const last = rows.at(-1);
+    if (!last) return;
+    yield rows;
+    after = [last.id];
+  }
 }
 
 async function exportBlobs({ name, blobs }: Holding, archive: ArchiveWriter): Promise<number> {

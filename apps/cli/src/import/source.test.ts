@@ -90,6 +90,7 @@ it.each([
   [{}, { stores: { registry: STORE_FORMAT + 1 } }, 'from a newer release'],
   [{}, { stores: { registry: 'one' } }, 'lacks its format, id, time or stores'],
   [{ 'repository/blobs/../../lock': '' }, {}, 'has no place'],
+  [{ 'registry/': '' }, {}, 'unpacked and packed again'],
   [{ 'bus/gossip/000001.ndjson': '' }, {}, 'has no place'],
   [{ [ROWS]: '{"id":"a","value":1}\nOkafor' }, {}, `damaged: line 2 of ${ROWS} is not JSON.`],
   [{ [ROWS]: '{"value":1}' }, {}, 'lacks a field'],

@@ -20,11 +20,11 @@ const PAGE = 200;
 
 /** Each step of a stream is watched by itself, since the whole takes as long as its client likes. */
 export class GridFsBlobs extends Blobs {
-  private readonly bucket: GridFSBucket;
+  private bucket: GridFSBucket;
 
   constructor(private readonly database: Db) {
     super();
-    this.bucket = new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: CHUNK_BYTES });
+    this.bucket = bucketIn(database);
   }
 
   /** When the source fails no chunk is on its way, so none can arrive after a `remove`. */
@@ -80,6 +80,8 @@ export class GridFsBlobs extends Blobs {
 
   async clear(): Promise<void> {
     for (const name of [FILES, CHUNKS]) await this.run(this.database.collection(name).drop());
+    // A bucket sees to the indexes only before its first upload.
+    this.bucket = bucketIn(this.database);
   }
 
   /** The files that have chunks and nothing else. The sort lets an index give the distinct ids. */
@@ -112,6 +114,10 @@ export class GridFsBlobs extends Blobs {
   private run<Result>(operation: Promise<Result>): Promise<Result> {
     return watched(this.database.client, operation);
   }
+}
+
+function bucketIn(database: Db): GridFSBucket {
+  return new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: CHUNK_BYTES });
 }
 
 /** Derived from our id, so that the chunks of an unfinished upload can be found. */
