@@ -33,19 +33,14 @@ const METER =
 async function fill({ url, instances }: Deployment): Promise<void> {
   await Promise.all(instances.map(({ child }) => child.start()));
   const client = new Client(url);
-  const put = (i: number): Promise<Buffer> =>
-    client.call('PUT', `/fhir/Patient/p${i}`, patient(`p${i}`));
-  const post = (i: number): Promise<Buffer> =>
-    client.call('POST', '/fhir', submission(`p${i % PATIENTS}`).bundle);
-  for (const [send, count] of [
-    [put, Math.min(sets, PATIENTS)],
-    [post, sets],
-  ] as const) {
-    await drive(
-      async (i) => void (await send(i)),
-      (started) => started >= count,
-    );
-  }
+  const put = async (i: number): Promise<void> => {
+    await client.call('PUT', `/fhir/Patient/p${i}`, patient(`p${i}`));
+  };
+  const post = async (i: number): Promise<void> => {
+    await client.call('POST', '/fhir', submission(`p${i % PATIENTS}`).bundle);
+  };
+  await drive(put, (started) => started >= Math.min(sets, PATIENTS));
+  await drive(post, (started) => started >= sets);
   await client.close();
 
   const { statusCode, body } = await request(`${url}/fhir/Binary`, {

@@ -52,7 +52,7 @@ export async function readRanges(kafka: Kafka, reading: Reading): Promise<void> 
       await visit(wanted, partition).catch((error: unknown) => {
         // kafkajs would try the batch again, or go on to the next.
         left.clear();
-        reject(error);
+        reject(error instanceof Error ? error : new Error(String(error)));
       });
       clearInterval(pulse);
     };
