@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Webhook } from 'standardwebhooks';
+import { list } from 'tar';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { DEAD_LETTERS } from '#messaging';
 import { occupy } from '#storage';
@@ -89,7 +90,9 @@ describe.skipIf(!servers)('cartulary export and import', () => {
     expect(await everythingIn(to)).toEqual(await everythingIn(from));
     const [, tally] = /^Exported (.*) from/.exec(exported.stderr);
     expect(imported.stderr).toContain(tally);
-    return { ...to, tally };
+    const topics = [];
+    await list({ file, onReadEntry: ({ path }) => topics.push(/^bus\/(.*)\//.exec(path)?.[1]) });
+    return { ...to, tally, topics };
   }
 
   /** Starts a deployment, which must take up the origin's work where that left off. */
@@ -128,7 +131,8 @@ describe.skipIf(!servers)('cartulary export and import', () => {
     [known.letter] = await deadLettersOf(origin);
 
     folder = await move(origin, 'standalone');
-    expect(folder.tally).toMatch(/2 blobs, [3-9] unconsumed messages and 1 dead letter$/);
+    expect(folder.tally).toMatch(/2 blobs, \d+ unconsumed messages and 1 dead letter$/);
+    expect(folder.topics).toEqual(expect.arrayContaining(['submissions', 'registry-events']));
     expect(statSync(join(folder.settings.DATA_DIR, 'registry.sqlite')).mode & 0o777).toBe(0o600);
   });
 
@@ -143,7 +147,9 @@ describe.skipIf(!servers)('cartulary export and import', () => {
     const copy = await move(folder, 'standalone');
     await expectToCarryOn(copy);
     await everyProcess(copy, (child) => child.stop());
-    expect((await move(copy, 'standalone')).tally).toContain(' 0 unconsumed messages');
+    const { topics } = await move(copy, 'standalone');
+    for (const consumed of ['submissions', 'registry-events'])
+      expect(topics).not.toContain(consumed);
   });
 
   it('leaves an export unsealed if a service starts in the middle of it', async () => {

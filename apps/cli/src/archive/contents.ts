@@ -2,12 +2,13 @@ import { TOPICS } from '#documents';
 import { DEAD_LETTERS } from '#messaging';
 import { counted } from '../maintenance/words.js';
 
-const PUBLIC = [TOPICS.documentEvents.name, TOPICS.deliveryEvents.name];
+/** How far others have read the public topics is their own affair, and the last two die with a request. */
+const LEFT_BEHIND = ['document-events', 'delivery-events', 'inquiries', 'findings'];
 
-/** The topics that the services consume. How far others have read the public ones is their own affair. */
-export const INTERNAL_TOPICS = Object.values(TOPICS)
+/** The topics whose messages are work that a service owes. A new topic is one, unless it is listed above. */
+export const CARRIED_TOPICS = Object.values(TOPICS)
   .map(({ name }) => name)
-  .filter((name) => !PUBLIC.includes(name));
+  .filter((name) => !LEFT_BEHIND.includes(name));
 
 /** How much an export holds. */
 export class Tally {

@@ -11,7 +11,7 @@ import {
   type Row,
   type Store,
 } from '#storage';
-import { INTERNAL_TOPICS, Tally } from '../archive/contents.js';
+import { CARRIED_TOPICS, Tally } from '../archive/contents.js';
 import {
   EXPORT_FORMAT,
   folderOf,
@@ -48,7 +48,7 @@ export async function exportSite(site: Site, archive: ArchiveWriter): Promise<Ta
     tally.blobs += await exportBlobs(holding, archive);
   }
   const backlog = await site.backlog();
-  for (const topic of INTERNAL_TOPICS)
+  for (const topic of CARRIED_TOPICS)
     await exportMessages(topic, (visit) => backlog.unconsumed(topic, visit), archive, tally);
   await exportMessages(
     DEAD_LETTERS,

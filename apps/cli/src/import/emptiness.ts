@@ -1,5 +1,5 @@
 import { ABOUT, deleteAll, STORE_FORMAT, transact, type Store } from '#storage';
-import { INTERNAL_TOPICS } from '../archive/contents.js';
+import { CARRIED_TOPICS } from '../archive/contents.js';
 import { Failure } from '../maintenance/failure.js';
 import type { Site } from '../maintenance/site.js';
 
@@ -18,7 +18,7 @@ export async function assertEmpty(site: Site): Promise<void> {
     for await (const entry of blobs.list()) await refuseIfAny([entry], `bytes (${entry.place})`);
   }
   const backlog = await site.backlog();
-  for (const topic of INTERNAL_TOPICS)
+  for (const topic of CARRIED_TOPICS)
     await backlog.unconsumed(topic, (found) => refuseIfAny(found, `messages (${topic})`));
   await backlog.deadLetters((found) => refuseIfAny(found, 'dead letters'));
 }

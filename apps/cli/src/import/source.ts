@@ -1,7 +1,7 @@
 import { isObject, quote } from '#documents';
 import { DEAD_LETTERS, type Message } from '#messaging';
 import { STORE_FORMAT, type Row } from '#storage';
-import { INTERNAL_TOPICS, Tally } from '../archive/contents.js';
+import { CARRIED_TOPICS, Tally } from '../archive/contents.js';
 import {
   EXPORT_FORMAT,
   MANIFEST,
@@ -55,7 +55,7 @@ export class Source {
         const lines = await linesIn(file, isRow);
         await receiver.rows(part.service, part.collection, lines.map(rowOf));
         tally.rows += lines.length;
-      } else if (part && [...INTERNAL_TOPICS, DEAD_LETTERS].includes(part.topic)) {
+      } else if (part && [...CARRIED_TOPICS, DEAD_LETTERS].includes(part.topic)) {
         const { topic } = part;
         const lines = await linesIn(file, isMessage);
         await receiver.messages(

@@ -12,6 +12,8 @@ export function lockFolder(folder: string): () => void {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     lock = new Database(join(folder, 'lock'), { timeout: 0 });
+    // A journal on disk would keep the lock from being taken when that disk is full.
+    lock.pragma('journal_mode = MEMORY');
     lock.exec('BEGIN EXCLUSIVE');
     return lock.close.bind(lock);
   } catch (error) {
