@@ -1,40 +1,13 @@
-import 'reflect-metadata';
-import { RequestMethod } from '@nestjs/common';
 import specs from '@asyncapi/specs';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import Ajv from 'ajv';
 import addFormats from 'ajv-formats';
 import { beforeAll, expect, it } from 'vitest';
-import { NotificationModule } from '../../apps/notification/src/notification.module.js';
-import { RegistryModule } from '../../apps/registry/src/registry.module.js';
-import { RepositoryModule } from '../../apps/repository/src/repository.module.js';
-import { DescribeController } from '../../libs/platform/src/describe/describe.controller.js';
 import { answering, idOf } from '../support/client.js';
 import { set, someRecipient, urn } from '../support/fixtures.js';
 import { tail } from '../support/inspect.js';
+import { routeTable } from '../support/routes.js';
 import { onBothSetups } from '../support/setups.js';
-
-/** Every route that a controller declares, as OpenAPI would write it. */
-function declaredRoutes() {
-  const modules = [NotificationModule, RegistryModule, RepositoryModule];
-  const pathsOf = (target) => [Reflect.getMetadata('path', target) ?? []].flat();
-  return [
-    DescribeController,
-    ...modules.flatMap((module) => Reflect.getMetadata('controllers', module)),
-  ].flatMap((controller) =>
-    Object.getOwnPropertyNames(controller.prototype)
-      .filter((name) => name !== 'constructor')
-      .map((name) => controller.prototype[name])
-      .flatMap((handler) =>
-        pathsOf(controller).flatMap((base) =>
-          pathsOf(handler).map((rest) => {
-            const path = `/${base}/${rest}`.replace(/\/+$/, '').replace(/:(\w+)/g, '{$1}');
-            return `${RequestMethod[Reflect.getMetadata('method', handler)]} ${path}`;
-          }),
-        ),
-      ),
-  );
-}
 
 function faultsOf(value, schema, { components } = {}) {
   const ajv = addFormats(new Ajv({ strict: false, logger: false, validateSchema: false }));
@@ -65,7 +38,9 @@ onBothSetups('The descriptions', (api, deployment) => {
   });
 
   it('have exactly the routes under /api', () => {
-    const declared = declaredRoutes().filter((route) => route.includes(' /api'));
+    const declared = routeTable()
+      .map(({ method, path }) => `${method} ${path}`)
+      .filter((route) => route.includes(' /api'));
     expect([...operations.keys()].sort()).toEqual(declared.sort());
   });
 

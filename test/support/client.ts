@@ -6,10 +6,11 @@ import { patient, transaction } from './fixtures.js';
 const FHIR_JSON = 'application/fhir+json';
 
 /** The public API through supertest. Paths without a leading slash are under `/fhir`. */
-export function clientFor(url) {
+export function clientFor(url, token?: string) {
   const http = (method, path) => {
     const target = path.startsWith(url) ? path.slice(url.length) : path;
-    return supertest(url)[method](target.startsWith('/') ? target : `/fhir/${target}`);
+    const request = supertest(url)[method](target.startsWith('/') ? target : `/fhir/${target}`);
+    return token ? request.set('Authorization', `Bearer ${token}`) : request;
   };
   const send =
     (method) =>
@@ -21,6 +22,7 @@ export function clientFor(url) {
 
   const api = {
     url,
+    token,
     http,
     get: (path) => http('get', path),
     post: send('post'),

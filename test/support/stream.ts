@@ -3,8 +3,11 @@ import { once } from 'node:events';
 import { expect, onTestFinished } from 'vitest';
 
 /** Reads `/api/events` as it is on the wire, while the test lasts. */
-export async function openStream(url, query, lastEventId) {
-  const headers = lastEventId ? { 'Last-Event-ID': lastEventId } : {};
+export async function openStream(url, query, lastEventId, token) {
+  const headers = {
+    ...(lastEventId && { 'Last-Event-ID': lastEventId }),
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
   const request = get(`${url}/api/events?${new URLSearchParams(query)}`, { headers });
   const close = () => void request.destroy();
   onTestFinished(close);

@@ -37,7 +37,13 @@ export async function startGateway(
     outgoing: ServerResponse,
     [port, ...others]: number[],
   ): void {
-    const { method, url: path, headers } = incoming;
+    const { method, url: path, socket } = incoming;
+    const headers = {
+      ...incoming.headers,
+      'x-forwarded-for': [incoming.headers['x-forwarded-for'] ?? [], socket.remoteAddress ?? []]
+        .flat()
+        .join(', '),
+    };
     const upstream = request(
       { host: '127.0.0.1', port, method, path, headers, agent },
       (answer) => {

@@ -5,6 +5,7 @@ import { Command } from 'commander';
 /** Loaded on demand, so that one command does not wait for what another needs. */
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   serve: async () => (await import('./serve/command.js')).serveCommand(),
+  token: async () => (await import('./token/command.js')).tokenCommand(),
   convert: async () => (await import('./convert/command.js')).convertCommand(),
   verify: async () => (await import('./verify/command.js')).verifyCommand(),
   export: async () => (await import('./export/command.js')).exportCommand(),

@@ -1,5 +1,8 @@
 import { Module } from '@nestjs/common';
-import type { Service } from '#platform';
+import { Inquirer, type Service } from '#platform';
+import { Audiences } from './access/audiences.js';
+import { DeliveryPermits } from './access/delivery-permits.js';
+import { Grants } from './access/grants.js';
 import { Pages } from './api/pages.js';
 import { Channels } from './channels/channels.js';
 import { Destinations } from './channels/destinations.js';
@@ -52,6 +55,7 @@ import { Subscriptions } from './subscriptions/subscriptions.js';
     ...[Channels, Destinations, Mailboxes, WebhookSender, MailSender],
     ...[Finder, Notifications, Numbering, Signaller],
     ...[Journal, LogReader],
+    ...[Inquirer, Audiences, Grants, DeliveryPermits],
   ],
 })
 export class NotificationModule {}

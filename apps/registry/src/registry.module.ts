@@ -1,5 +1,10 @@
 import { Module } from '@nestjs/common';
 import type { Service } from '#platform';
+import { Inquiries } from './access/inquiries.js';
+import { AuditController } from './audit/audit.controller.js';
+import { Auditor } from './audit/auditor.js';
+import { AUDIT } from './audit/lines.js';
+import { Scribe } from './audit/scribe.js';
 import { DefinitionsController } from './definitions/definitions.controller.js';
 import { MetadataController } from './metadata/metadata.controller.js';
 import { IDENTIFIERS } from './parties/directory.js';
@@ -17,8 +22,14 @@ import { SearchController } from './search/search.controller.js';
 import { Searcher } from './search/searcher.js';
 
 @Module({
-  controllers: [MetadataController, DefinitionsController, SearchController, ReadController],
-  providers: [Registrar, Reader, Searcher, Queries],
+  controllers: [
+    MetadataController,
+    DefinitionsController,
+    AuditController,
+    SearchController,
+    ReadController,
+  ],
+  providers: [Registrar, Reader, Searcher, Queries, Inquiries, Scribe, Auditor],
 })
 export class RegistryModule {}
 
@@ -34,6 +45,7 @@ export const service: Service = {
     CONDITION_LOCKS,
     VERDICTS,
     IDENTITY,
+    AUDIT,
   ],
   migrations: MIGRATIONS,
 };

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
-import type { Service } from '#platform';
+import { Inquirer, type Service } from '#platform';
+import { Permits } from './access/permits.js';
 import { Batch } from './batch/batch.js';
 import { Binaries, BINARIES } from './binaries/binaries.js';
 import { LOOSE_BLOBS, LooseBlobs } from './binaries/loose-blobs.js';
@@ -37,6 +38,8 @@ import { Uploader } from './upload/uploader.js';
     LooseBlobs,
     Verdicts,
     Settler,
+    Permits,
+    Inquirer,
   ],
 })
 export class RepositoryModule {}

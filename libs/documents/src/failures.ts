@@ -126,7 +126,7 @@ export class Unavailable extends Error {
   override readonly name = 'Unavailable';
 
   constructor(
-    readonly dependency: 'database' | 'bus' | 'identity server',
+    readonly dependency: 'database' | 'bus' | 'identity server' | 'registry' | 'audit trail',
     cause?: unknown,
     /** What is wrong with it, where that is known: a clause that is fit for a client and a log. */
     reason?: string,

@@ -110,6 +110,12 @@ export function namesOf(reference: Reference | undefined, owner: Resource): stri
   return [...direct, ...identifierNames(identifiersOf(reference, owner))];
 }
 
+/** A reference to a local record settles the matter, whoever may later have its identifier. */
+export function filingNames(reference: Reference | undefined, owner: Resource): string[] {
+  const names = namesOf(reference, owner);
+  return localTarget(reference?.reference) ? names.slice(0, 1) : names;
+}
+
 /** A party, under all the names that the registry knows for it. */
 export interface Identity {
   /** The party's local reference if it is registered; otherwise the first of its names. */

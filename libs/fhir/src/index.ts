@@ -1,4 +1,6 @@
 export * from './archive/convert.js';
+export * from './audit/audit-event.js';
+export * from './audit/search.js';
 export { isResourceType } from './definitions/definitions.js';
 export * from './formats.js';
 export * from './generate/generate.js';
@@ -23,6 +25,7 @@ export type { RecordLookup, SearchContext } from './search/criteria.js';
 export * from './search/indexing.js';
 export * from './search/parameters.js';
 export * from './search/parse.js';
+export * from './search/patients.js';
 export * from './search/simple.js';
 export { PRESENT, tokenTerm } from './search/terms.js';
 export { escapeValue } from './search/values.js';

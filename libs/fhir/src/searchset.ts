@@ -6,7 +6,7 @@ import { subsetOf } from './subset.js';
 
 interface Found {
   entries: BundleEntry[];
-  total: number;
+  total?: number;
   /** The cursor of the next page. */
   next?: string;
 }

@@ -1,3 +1,4 @@
+export * from './access/index.js';
 export * from './clock.js';
 export * from './http/body.js';
 export * from './http/conditional.js';
@@ -11,6 +12,7 @@ export * from './observe/logger.js';
 export * from './observe/metrics.js';
 export * from './runtime/backend.js';
 export * from './runtime/server.js';
+export { readDuration } from './settings/formats.js';
 export * from './settings/load.js';
 export { SETTING_ROWS, type SettingRow } from './settings/row.js';
 export * from './settings/settings.js';

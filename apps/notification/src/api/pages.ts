@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { where } from '#documents';
+import { where, type Filter } from '#documents';
 import { Settings } from '#platform';
 import { findPage, Store, type Collection } from '#storage';
 import type { PageQuery } from './query.js';
@@ -13,6 +13,8 @@ interface List<Value> {
   collection: Collection<Value>;
   /** For each field, the values of which a row must have one. The most telling comes first. */
   terms: Record<string, string | string[] | undefined>;
+  /** What the caller may see, if not everything. */
+  within?: Filter;
   view: (value: Value) => object;
 }
 
@@ -26,12 +28,16 @@ export class Pages {
     private readonly settings: Settings,
   ) {}
 
-  async of<Value>({ collection, terms, view }: List<Value>, query: PageQuery): Promise<Page> {
+  async of<Value>(
+    { collection, terms, within, view }: List<Value>,
+    query: PageQuery,
+  ): Promise<Page> {
     const { baseUrl, maxCount } = this.settings;
     const filter = where.all(
       ...Object.entries(terms).flatMap(([field, value]) =>
         value ? where.term(field, [value].flat()) : [],
       ),
+      ...(within ? [within] : []),
     );
     const limit = Math.min(Number(query.limit ?? DEFAULT_LIMIT), maxCount);
     const { rows, next } = await findPage(this.store, collection, { filter, limit }, query.cursor);

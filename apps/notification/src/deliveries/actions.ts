@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Refusal, where } from '#documents';
+import type { Visit } from '#platform';
 import { notFound, scan, Store } from '#storage';
 import { hurried, laneIdIn, LANES, slotOf } from '../dispatch/lanes.js';
 import { isLive, SUBSCRIPTIONS, type Subscription } from '../subscriptions/subscription.js';
 import type { Book } from './book.js';
 import { Deliveries } from './deliveries.js';
-import { DELIVERIES, isOwed, type Delivery } from './delivery.js';
+import { DELIVERIES, isOwed, patientsIn, type Delivery } from './delivery.js';
 import { reroute, stillCarries } from './routing.js';
 
 /** What people can do to deliveries. */
@@ -17,11 +18,11 @@ export class Actions {
   ) {}
 
   /** In any state: a recipient may have read their inbox, or answer before their webhook does. */
-  async acknowledge(id: string): Promise<Delivery> {
-    const found = (await this.store.get(DELIVERIES, id))?.value;
-    if (!found) throw notFound('delivery', id);
+  acknowledge(found: Delivery, visit: Visit): Promise<Delivery> {
+    const { id } = found;
     return this.deliveries.changeTogether(found.key, async (book) => {
       const delivery = (await book.transaction.get(DELIVERIES, id)) ?? found;
+      book.activities.push(visit.activity({ status: 'acknowledged' }));
       if (delivery.state === 'acknowledged') return delivery;
       const { slot } = delivery;
       const lane = slot && (await book.transaction.get(LANES, laneIdIn(slot)));
@@ -39,7 +40,7 @@ export class Actions {
     });
   }
 
-  retry(id: string): Promise<Delivery> {
+  retry({ id }: Delivery, visit: Visit): Promise<Delivery> {
     return this.deliveries.change(async (book) => {
       const delivery = await book.transaction.get(DELIVERIES, id);
       if (!delivery) throw notFound('delivery', id);
@@ -49,12 +50,14 @@ export class Actions {
         throw conflict(
           'Its subscription has been deleted, turned off or changed, so it has nowhere to go.',
         );
-      return (await book.transaction.get(DELIVERIES, id)) ?? delivery;
+      const retried = (await book.transaction.get(DELIVERIES, id)) ?? delivery;
+      book.activities.push(visit.activity({ status: retried.state }));
+      return retried;
     });
   }
 
   /** Oldest first. Returns how many were retried. */
-  async retryAll(subscription: Subscription): Promise<number> {
+  async retryAll(subscription: Subscription, visit: Visit): Promise<number> {
     if (!isLive(subscription)) throw conflict('The subscription is off: request it again first.');
     const filter = where.all(
       where.term('subscription', [subscription.id]),
@@ -66,6 +69,9 @@ export class Actions {
         let count = 0;
         for (const delivery of await book.current(rows.map(({ id }) => id)))
           if (delivery.state === 'failed' && (await sendAgain(book, delivery))) count++;
+        book.activities.push(
+          visit.activity({ patients: patientsIn(rows.map(({ value }) => value)) }),
+        );
         return count;
       });
     }

@@ -1,5 +1,5 @@
 import { v7 as uuidv7 } from 'uuid';
-import { covers, isDeliveryEvent, type Recipient } from '#documents';
+import { covers, isDeliveryEvent, type Activity, type Recipient } from '#documents';
 import type { Transaction } from '#storage';
 import type { Mailboxes } from '../channels/mailboxes.js';
 import { joinLane, LANES, leaveLane, mailQueue, type Lane } from '../dispatch/lanes.js';
@@ -16,6 +16,8 @@ export class Book {
   /** Deliveries for which no way was found. One may have appeared during the commit. */
   readonly leftWaiting: Delivery[] = [];
   readonly revised: Subscription[] = [];
+  /** For the audit trail. */
+  readonly activities: Activity[] = [];
   hasUnnumbered = false;
 
   constructor(

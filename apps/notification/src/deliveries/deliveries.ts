@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { isDeliveryEvent, toCloudEvent, TOPICS } from '#documents';
 import { message, Outbox, type Message } from '#messaging';
-import { Clock, Settings } from '#platform';
+import { Clock, messagesFor, Settings } from '#platform';
 import { Batcher, Store, transact } from '#storage';
 import { Mailboxes } from '../channels/mailboxes.js';
 import { stageForLog } from '../stream/log.js';
@@ -35,7 +35,10 @@ export class Deliveries {
       const book = new Book(transaction, this.clock.now(), new Roster(this.store), this.mailboxes);
       const result = await work(book);
       stageForLog(transaction, book.announced);
-      const messages = book.announced.map((occurrence) => this.messageOf(occurrence));
+      const messages = [
+        ...book.announced.map((occurrence) => this.messageOf(occurrence)),
+        ...messagesFor(book.activities),
+      ];
       return { result, book, keys: this.outbox.stage(transaction, messages) };
     });
     void this.outbox.flush(keys);

@@ -86,3 +86,9 @@ export function isOwed(delivery: Delivery): delivery is Delivery & { recipient: 
   const { recipient, notice } = delivery;
   return recipient !== undefined && notice.type !== 'document.registered' && !isUpdate(notice.type);
 }
+
+/** For the audit trail. */
+export function patientsIn(deliveries: readonly Delivery[]): string[][] {
+  const names = new Set(deliveries.flatMap(({ notice }) => notice.patient ?? []));
+  return [...names].map((name) => [name]);
+}

@@ -1,11 +1,12 @@
 // Who is told of an event, and by which way.
 import { covers, isUpdate, type Recipient } from '#documents';
 import { emailsIn } from '../channels/mailboxes.js';
-import { holdFor } from '../subscriptions/filters.js';
 import {
   carriers,
+  concerns,
   criteriaKey,
   isLive,
+  mayHearOf,
   type FhirSubscription,
   type Subscription,
 } from '../subscriptions/subscription.js';
@@ -94,11 +95,11 @@ export function stillCarries(
 ): subscription is Subscription {
   const { notice, about, recipient, criteria } = delivery;
   if (!subscription || !isLive(subscription)) return false;
-  const { fhir, filters, events } = subscription;
-  if (fhir) return criteria === criteriaKey(fhir);
+  const { fhir, events } = subscription;
+  if (fhir) return criteria === criteriaKey(fhir) && mayHearOf(subscription, about.patient);
   return recipient
     ? carriers([subscription], about, notice.type, isOwed(delivery)).length > 0
-    : holdFor(filters, about) && covers(events, notice.type);
+    : concerns(subscription, about) && covers(events, notice.type);
 }
 
 /** Takes a delivery from a subscription that no longer carries it. It never just vanishes. */

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { quote, Refusal, where, type Filter } from '#documents';
+import { beyondReach, quote, Refusal, where, type Filter, type Rights } from '#documents';
 import {
   CONTENTS,
   entryFor,
@@ -14,11 +14,12 @@ import {
   type Content,
   type SimpleQuery,
 } from '#fhir';
-import { Clock, Settings, type SearchRequest } from '#platform';
+import { Clock, Settings, type SearchRequest, type Visit } from '#platform';
 import { findPage, Store } from '#storage';
-import { DELIVERIES, numberKey } from '../deliveries/delivery.js';
+import { DELIVERIES, numberKey, patientsIn } from '../deliveries/delivery.js';
 import {
   isFhir,
+  ownedBy,
   resourceOf,
   SUBSCRIPTIONS,
   type FhirSubscription,
@@ -42,16 +43,19 @@ export class Finder {
     private readonly clock: Clock,
   ) {}
 
-  search({ query, lenient }: SearchRequest): Promise<Bundle> {
+  search({ query, lenient }: SearchRequest, rights: Rights): Promise<Bundle> {
     const { fhirBase } = this.settings;
     const search = SUBSCRIPTION_SEARCH.parse(query, { fhirBase, lenient, now: this.clock.now() });
-    return this.page('Subscription', search, where.all(search.filter, IS_FHIR), (subscription) =>
-      entryFor(resourceOf(subscription), fhirBase),
+    return this.page(
+      'Subscription',
+      search,
+      where.all(ownedBy(rights) ?? where.all(), search.filter, IS_FHIR),
+      (subscription) => entryFor(resourceOf(subscription), fhirBase),
     );
   }
 
   /** The values of one input are alternatives, whether they are listed or repeated. */
-  statuses(inputs: URLSearchParams): Promise<Bundle> {
+  statuses(inputs: URLSearchParams, rights: Rights): Promise<Bundle> {
     const valuesOf = (name: string): string[] =>
       inputs.getAll(name).flatMap((text) => text.split(','));
     for (const status of valuesOf('status')) oneOf('status', status, SUBSCRIPTION_STATUSES);
@@ -71,7 +75,7 @@ export class Finder {
     return this.page(
       'Subscription/$status',
       { ...search, used },
-      where.all(search.filter, hasTopic),
+      where.all(ownedBy(rights) ?? where.all(), search.filter, hasTopic),
       (subscription) => this.statusEntry(subscription),
     );
   }
@@ -86,8 +90,15 @@ export class Finder {
   }
 
   /** From the first event asked for. Without one, the latest. */
-  async events(subscription: FhirSubscription, inputs: URLSearchParams): Promise<Bundle> {
-    const { id, fhir } = subscription;
+  async events(
+    subscription: FhirSubscription,
+    inputs: URLSearchParams,
+    visit: Visit,
+  ): Promise<Bundle> {
+    const { id, fhir, confinedTo } = subscription;
+    // This gives records, so it goes by the token in hand and not only by the one that subscribed.
+    const reach = visit.rights.demand(fhir.criteria.type, 'r');
+    if (reach.patient && reach.patient !== confinedTo) throw beyondReach(reach);
     const standing = await this.notifications.standingOf(subscription);
     const until = Math.min(numberIn(inputs, 'eventsUntilNumber') ?? Infinity, standing.count);
     const since = Math.max(numberIn(inputs, 'eventsSinceNumber') ?? until - MAX_EVENTS + 1, 1);
@@ -104,6 +115,7 @@ export class Finder {
       filter: where.term('number', keys),
       limit: MAX_EVENTS,
     });
+    visit.describe({ patients: patientsIn(rows.map(({ value }) => value)) });
     const events = await Promise.all(
       rows.map(({ value }) => this.notifications.eventOf(subscription, value, content)),
     );

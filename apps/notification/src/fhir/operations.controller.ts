@@ -1,6 +1,14 @@
 import { All, Controller, Param, Req, Res, UseGuards } from '@nestjs/common';
 import { Refusal } from '#documents';
-import { AcceptsFhir, sendFhir, Settings, type Reply, type Request } from '#platform';
+import {
+  AcceptsFhir,
+  NeedsScope,
+  sendFhir,
+  Settings,
+  visitOf,
+  type Reply,
+  type Request,
+} from '#platform';
 import type { FhirSubscription } from '../subscriptions/subscription.js';
 import { asFhir, Subscriptions } from '../subscriptions/subscriptions.js';
 import { Finder } from './finder.js';
@@ -19,12 +27,14 @@ export class OperationsController {
   ) {}
 
   @All('$status')
+  @NeedsScope('search-type', 'Subscription')
   async statuses(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const inputs = await this.inputsOf(request, reply, STATUS_INPUTS);
-    await sendFhir(reply, { body: await this.finder.statuses(inputs) });
+    await sendFhir(reply, { body: await this.finder.statuses(inputs, visitOf(request).rights) });
   }
 
   @All(':id/$status')
+  @NeedsScope('read', 'Subscription')
   async status(
     @Param('id') id: string,
     @Req() request: Request,
@@ -32,17 +42,23 @@ export class OperationsController {
   ): Promise<void> {
     // They are checked, but mean nothing for one subscription.
     await this.inputsOf(request, reply, STATUS_INPUTS);
-    await sendFhir(reply, { body: await this.finder.status(await this.withTopic(id)) });
+    await sendFhir(reply, { body: await this.finder.status(await this.withTopic(id, request)) });
   }
 
   @All(':id/$events')
+  @NeedsScope('read', 'Subscription')
   async events(
     @Param('id') id: string,
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
     const inputs = await this.inputsOf(request, reply, EVENTS_INPUTS);
-    await sendFhir(reply, { body: await this.finder.events(await this.withTopic(id), inputs) });
+    const body = await this.finder.events(
+      await this.withTopic(id, request),
+      inputs,
+      visitOf(request),
+    );
+    await sendFhir(reply, { body });
   }
 
   private inputsOf(request: Request, reply: Reply, known: string[]): Promise<URLSearchParams> {
@@ -52,8 +68,8 @@ export class OperationsController {
     throw Refusal.of('not-allowed', 'not-supported', 'An operation takes GET or POST.');
   }
 
-  private async withTopic(id: string): Promise<FhirSubscription> {
-    const subscription = asFhir(await this.subscriptions.read(id));
+  private async withTopic(id: string, request: Request): Promise<FhirSubscription> {
+    const subscription = asFhir(await this.subscriptions.read(id, visitOf(request)));
     if (subscription.fhir.criteria.topic) return subscription;
     const message = `Only a subscription to a topic has numbered events. This one's are at /api/deliveries?subscription=${id}.`;
     throw Refusal.of('invalid', 'not-supported', message);

@@ -14,9 +14,11 @@ import { Refusal, type Resource } from '#documents';
 import {
   AcceptsFhir,
   Clock,
-  readSearch,
+  NeedsScope,
+  readAuditedSearch,
   sendFhir,
   Settings,
+  visitOf,
   type Reply,
   type Request,
 } from '#platform';
@@ -41,9 +43,10 @@ export class SubscriptionController {
   ) {}
 
   @Post()
+  @NeedsScope('create', 'Subscription')
   async create(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const resource = await resourceOfRequest(request, this.settings.maxDepth);
-    const created = await this.subscriptions.create(await this.wanted(resource));
+    const created = await this.subscriptions.create(await this.wanted(resource), visitOf(request));
     const location = `${this.settings.fhirBase}/Subscription/${created.id}`;
     await sendFhir(reply, {
       status: 201,
@@ -53,35 +56,45 @@ export class SubscriptionController {
   }
 
   @Get(['', '_search'])
+  @NeedsScope('search-type', 'Subscription')
   async search(@Req() request: Request, @Res() reply: Reply): Promise<void> {
-    const search = await readSearch(request);
-    await sendFhir(reply, { body: await this.finder.search(search) }, search.query);
+    const search = await readAuditedSearch(request);
+    await sendFhir(
+      reply,
+      { body: await this.finder.search(search, visitOf(request).rights) },
+      search.query,
+    );
   }
 
   @Post('_search')
+  @NeedsScope('search-type', 'Subscription')
   searchByPost(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.search(request, reply);
   }
 
   @Get(':id')
-  async read(@Param('id') id: string, @Res() reply: Reply): Promise<void> {
-    await sendFhir(reply, { body: resourceOf(asFhir(await this.subscriptions.read(id))) });
+  @NeedsScope('read', 'Subscription')
+  async read(@Param('id') id: string, @Req() request: Request, @Res() reply: Reply): Promise<void> {
+    const subscription = await this.subscriptions.read(id, visitOf(request));
+    await sendFhir(reply, { body: resourceOf(asFhir(subscription)) });
   }
 
   @Put(':id')
+  @NeedsScope('update', 'Subscription')
   async update(
     @Param('id') id: string,
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
     const resource = await resourceOfRequest(request, this.settings.maxDepth);
-    const { after } = await this.subscriptions.change(id, (before) =>
+    const { after } = await this.subscriptions.change(id, visitOf(request), (before) =>
       this.wanted(resource, asFhir(before)),
     );
     await sendFhir(reply, { body: resourceOf(asFhir(after)) });
   }
 
   @Patch(':id')
+  @NeedsScope('patch', 'Subscription')
   patch(@Res() reply: Reply): never {
     reply.header('allow', 'GET, PUT, DELETE');
     throw Refusal.of(
@@ -92,8 +105,14 @@ export class SubscriptionController {
   }
 
   @Delete(':id')
-  async delete(@Param('id') id: string, @Res() reply: Reply): Promise<void> {
-    await this.subscriptions.delete(asFhir(await this.subscriptions.read(id)).id);
+  @NeedsScope('delete', 'Subscription')
+  async delete(
+    @Param('id') id: string,
+    @Req() request: Request,
+    @Res() reply: Reply,
+  ): Promise<void> {
+    const visit = visitOf(request);
+    await this.subscriptions.delete(asFhir(await this.subscriptions.read(id, visit)).id, visit);
     await sendFhir(reply, { status: 204 });
   }
 

@@ -3,6 +3,7 @@ import { searchAmong, SUBSCRIPTION_TOPICS, TOPIC_SEARCH, topicResource } from '#
 import {
   AcceptsFhir,
   Clock,
+  NeedsToken,
   readSearch,
   sendFhir,
   Settings,
@@ -23,6 +24,7 @@ export class TopicsController {
   ) {}
 
   @Get(['', '_search'])
+  @NeedsToken()
   async search(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { fhirBase } = this.settings;
     const { query, lenient } = await readSearch(request);
@@ -32,11 +34,13 @@ export class TopicsController {
   }
 
   @Post('_search')
+  @NeedsToken()
   searchByPost(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.search(request, reply);
   }
 
   @Get(':id')
+  @NeedsToken()
   read(@Param('id') id: string, @Res() reply: Reply): Promise<void> {
     const body = TOPICS.find((topic) => topic.id === id);
     if (!body) throw notFound('topic', id);

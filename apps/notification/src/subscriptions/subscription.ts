@@ -1,4 +1,4 @@
-import { covers, type NoticeType } from '#documents';
+import { covers, where, type Filter, type NoticeType, type Rights } from '#documents';
 import {
   SUBSCRIPTION_SEARCH,
   type Criteria,
@@ -25,6 +25,10 @@ export interface Subscription {
   filters: Filters;
   channel: Channel;
   fhir?: FhirSide;
+  /** Who made it, under access control. */
+  owner?: string;
+  /** The only patient that it may tell of, whatever it asks for. */
+  confinedTo?: string;
   /** Whether its recipient may still have deliveries that were waiting before it was made. */
   catchingUp?: boolean;
   /** Whether its lanes may still be resting as they were before it was changed. */
@@ -54,9 +58,9 @@ export const EVERYTHING = '*';
 /** Each is indexed under its most telling filter, so an event never meets other patients' subscriptions. */
 export const SUBSCRIPTIONS: Collection<Subscription> = {
   name: 'subscriptions',
-  keys: ['anchor', 'stage'],
+  keys: ['anchor', 'stage', 'owner'],
   index: (subscription) => {
-    const { status, filters, catchingUp, rousing } = subscription;
+    const { status, filters, owner, catchingUp, rousing } = subscription;
 
     const isSearchable = isFhir(subscription) && status !== 'deleted';
     return {
@@ -66,6 +70,8 @@ export const SUBSCRIPTIONS: Collection<Subscription> = {
           FILTERS.map((name) => [`filter-${name}`, [filters[name] ?? []].flat()]),
         ),
         state: [status],
+        owner: owner ? [owner] : [],
+        owned: owner ? ['yes'] : [],
         anchor: isLive(subscription) ? anchorsUnder(subscription) : [],
         stage: [catchingUp ? 'catching-up' : [], rousing ? 'rousing' : []].flat(),
       },
@@ -73,9 +79,18 @@ export const SUBSCRIPTIONS: Collection<Subscription> = {
   },
 };
 
-export function anchorsUnder({ filters, fhir }: Subscription): string[] {
+/** The subscriptions that a caller `owns`. Absent if that is all of them. */
+export function ownedBy(rights: Rights): Filter | undefined {
+  if (rights.isAdmin) return undefined;
+  const own = where.term('owner', [rights.owner ?? '']);
+  return rights.owns(undefined, 'Subscription')
+    ? where.any(own, where.not(where.term('owned', ['yes'])))
+    : own;
+}
+
+export function anchorsUnder({ filters, fhir, confinedTo }: Subscription): string[] {
   const anchors = fhir?.criteria.anchors ?? anchorsOf(filters).slice(0, 1);
-  return anchors.length > 0 ? anchors : [EVERYTHING];
+  return anchors.length > 0 ? anchors : [(fhir && confinedTo) ?? EVERYTHING];
 }
 
 export function isFhir(subscription: Subscription | undefined): subscription is FhirSubscription {
@@ -88,8 +103,13 @@ export function isLive({ status }: Subscription): boolean {
 }
 
 /** Whether its filters all hold, whatever events it asks for. */
-export function concerns({ filters }: Subscription, about: About): boolean {
-  return holdFor(filters, about);
+export function concerns(subscription: Subscription, about: About): boolean {
+  return holdFor(subscription.filters, about) && mayHearOf(subscription, about.patient);
+}
+
+/** `patient` is all the names that an event has for its patient. */
+export function mayHearOf({ confinedTo }: Subscription, patient: readonly string[]): boolean {
+  return confinedTo === undefined || patient.includes(confinedTo);
 }
 
 /**

@@ -12,7 +12,7 @@ import {
 } from '@nestjs/common';
 import { IsOptional } from 'class-validator';
 import { Refusal } from '#documents';
-import { queryOf, Settings, type Reply, type Request } from '#platform';
+import { NeedsScope, queryOf, Settings, visitOf, type Reply, type Request } from '#platform';
 import { readObject } from '../api/body.js';
 import { Pages, type Page } from '../api/pages.js';
 import { checked, ListsOnly, PageQuery, readListQuery } from '../api/query.js';
@@ -20,7 +20,7 @@ import { Channels } from '../channels/channels.js';
 import { Actions } from '../deliveries/actions.js';
 import { filtersIn } from './filters.js';
 import { readRequest, RotationRequest, type Wanted } from './request.js';
-import { SUBSCRIPTIONS, type Subscription } from './subscription.js';
+import { ownedBy, SUBSCRIPTIONS, type Subscription } from './subscription.js';
 import { Subscriptions } from './subscriptions.js';
 import { patched, viewOf, withoutView } from './view.js';
 
@@ -49,8 +49,12 @@ export class SubscriptionsController {
   ) {}
 
   @Post()
+  @NeedsScope('create', 'Subscription')
   async create(@Req() request: Request, @Res() reply: Reply): Promise<void> {
-    const created = await this.subscriptions.create(this.wanted(await this.bodyOf(request)));
+    const created = await this.subscriptions.create(
+      this.wanted(await this.bodyOf(request)),
+      visitOf(request),
+    );
     await reply
       .status(201)
       .header('location', `${this.settings.baseUrl}/api/subscriptions/${created.id}`)
@@ -58,6 +62,7 @@ export class SubscriptionsController {
   }
 
   @Get()
+  @NeedsScope('search-type', 'Subscription')
   list(@Req() request: Request): Promise<Page> {
     const query = readListQuery(ListQuery, queryOf(request));
     const filters = Object.entries(filtersIn(query, this.settings.fhirBase));
@@ -65,51 +70,62 @@ export class SubscriptionsController {
       ...Object.fromEntries(filters.map(([name, value]) => [`filter-${name}`, value])),
       state: query.status?.split(',') ?? STATUSES,
     };
-    return this.pages.of({ collection: SUBSCRIPTIONS, terms, view: viewOf }, query);
+    const within = ownedBy(visitOf(request).rights);
+    return this.pages.of({ collection: SUBSCRIPTIONS, terms, within, view: viewOf }, query);
   }
 
   @Get(':id')
-  async read(@Param('id') id: string): Promise<object> {
-    return viewOf(await this.subscriptions.read(id));
+  @NeedsScope('read', 'Subscription')
+  async read(@Param('id') id: string, @Req() request: Request): Promise<object> {
+    return viewOf(await this.subscriptions.read(id, visitOf(request)));
   }
 
   @Put(':id')
+  @NeedsScope('update', 'Subscription')
   async replace(@Param('id') id: string, @Req() request: Request): Promise<object> {
     const body = await this.bodyOf(request);
-    return this.change(id, () => body);
+    return this.change(id, request, () => body);
   }
 
   @Patch(':id')
+  @NeedsScope('patch', 'Subscription')
   async patch(@Param('id') id: string, @Req() request: Request): Promise<object> {
     const body = await this.bodyOf(request);
-    return this.change(id, (before) => patched(before, body));
+    return this.change(id, request, (before) => patched(before, body));
   }
 
   @Delete(':id')
   @HttpCode(204)
-  delete(@Param('id') id: string): Promise<void> {
-    return this.subscriptions.delete(id);
+  @NeedsScope('delete', 'Subscription')
+  delete(@Param('id') id: string, @Req() request: Request): Promise<void> {
+    return this.subscriptions.delete(id, visitOf(request));
   }
 
   @Post(':id/rotate-secret')
   @HttpCode(200)
+  @NeedsScope('update', 'Subscription')
   async rotateSecret(@Param('id') id: string, @Req() request: Request): Promise<object> {
     const { overlapSeconds } = checked(RotationRequest, await this.bodyOf(request), true);
     const overlapMs = (overlapSeconds ?? DEFAULT_OVERLAP_SECONDS) * 1000;
-    return withSecret(await this.subscriptions.rotateSecret(id, overlapMs));
+    return withSecret(await this.subscriptions.rotateSecret(id, overlapMs, visitOf(request)));
   }
 
   @Post(':id/retry')
   @HttpCode(200)
-  async retry(@Param('id') id: string): Promise<object> {
-    return { retried: await this.actions.retryAll(await this.subscriptions.read(id)) };
+  @NeedsScope('update', 'Subscription')
+  async retry(@Param('id') id: string, @Req() request: Request): Promise<object> {
+    const visit = visitOf(request);
+    return {
+      retried: await this.actions.retryAll(await this.subscriptions.read(id, visit), visit),
+    };
   }
 
   private async change(
     id: string,
+    request: Request,
     bodyFor: (before: Subscription) => Record<string, unknown>,
   ): Promise<object> {
-    const { before, after } = await this.subscriptions.change(id, (stored) => {
+    const { before, after } = await this.subscriptions.change(id, visitOf(request), (stored) => {
       if (stored.fhir)
         throw Refusal.of(
           'conflict',

@@ -10,6 +10,7 @@ import {
 import {
   AcceptsFhir,
   Clock,
+  NeedsToken,
   readSearch,
   sendFhir,
   Settings,
@@ -32,6 +33,7 @@ export class DefinitionsController {
   ) {}
 
   @Get(['', '_search'])
+  @NeedsToken()
   async search(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { fhirBase, maxCount } = this.settings;
     const kind = this.kindOf(request);
@@ -43,11 +45,13 @@ export class DefinitionsController {
   }
 
   @Post('_search')
+  @NeedsToken()
   searchByPost(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.search(request, reply);
   }
 
   @Get(':id')
+  @NeedsToken()
   read(@Param('id') id: string, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     const kind = this.kindOf(request);
     const body = this.all(kind).find((item) => item.id === id);

@@ -1,5 +1,6 @@
 import { MHD, RECORD_TYPES, type Level, type RecordType } from '#documents';
 import {
+  AUDIT_PARAMETERS,
   compact,
   DEFINITION_SEARCHES,
   FHIR_VERSIONS,
@@ -33,13 +34,19 @@ const DEFINITION_CAPABILITIES = DEFINITION_SEARCHES.map(({ type, parameters }) =
   ],
 }));
 
+const AUDIT_CAPABILITIES = {
+  type: 'AuditEvent',
+  interaction: codes('read', 'search-type'),
+  searchParam: Object.entries(AUDIT_PARAMETERS).map(([name, { type }]) => ({ name, type })),
+};
+
 /** What the server does, from the tables that it runs on. */
 export function capabilityStatement(
   fhirBase: string,
   level: Level,
   date: Date,
   policy: Policy,
-): object {
+): { rest: object[] } & Record<string, unknown> {
   return {
     resourceType: 'CapabilityStatement',
     name: 'Cartulary',
@@ -77,6 +84,7 @@ export function capabilityStatement(
             operation: operationsOf('Bundle'),
           },
           ...SUBSCRIPTION_CAPABILITIES,
+          AUDIT_CAPABILITIES,
           ...(policy.isEmpty ? [] : DEFINITION_CAPABILITIES),
         ],
         interaction: codes('transaction', 'batch'),

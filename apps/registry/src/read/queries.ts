@@ -4,6 +4,9 @@ import {
   problemsAt,
   Refusal,
   refuseIfAny,
+  Rights,
+  transactionOf,
+  type Deed,
   type EntryResult,
   type Problem,
   type Release,
@@ -22,14 +25,20 @@ export class Queries {
     private readonly searcher: Searcher,
   ) {}
 
-  async answer({ entries, release }: Submission): Promise<EntryResult[]> {
-    const [results, problems]: [EntryResult[], Problem[]] = [[], []];
+  async answer({
+    entries,
+    release,
+    caller,
+  }: Submission): Promise<{ results: EntryResult[]; deeds: Deed[] }> {
+    const [results, deeds, problems]: [EntryResult[], Deed[], Problem[]] = [[], [], []];
+    const rights = new Rights(caller?.token);
     let room = MAX_RESULT_BYTES;
     for (const entry of entries) {
       try {
-        const result = await this.answerOne(entry, release);
+        const [result, deed] = await this.answerOne(entry, rights, release);
         room -= Buffer.byteLength(JSON.stringify(result));
         results.push(result);
+        deeds.push(deed);
       } catch (error) {
         problems.push(...problemsAt(entry.path.replace(/resource$/, 'request.url'), error));
       }
@@ -39,23 +48,39 @@ export class Queries {
       }
     }
     refuseIfAny(problems);
-    return results;
+    return { results, deeds };
   }
 
   private async answerOne(
     { type, criteria = '' }: SubmissionEntry,
+    rights: Rights,
     release?: Release,
-  ): Promise<EntryResult> {
+  ): Promise<[EntryResult, Deed]> {
     const { id, isHistory, version, query: text = '' } = readingIn(criteria) ?? {};
     const query = decodeQuery(text);
-    if (id !== undefined && !isHistory) {
-      const resource = await this.reader.read(type, id, version, query, release);
-      const { versionId = '', lastUpdated } = resource.meta ?? {};
-      return { type, id, versionId, lastUpdated, created: false, resource };
+    const listing = { type, id: '', versionId: '', created: false, isListing: true };
+    if (id === undefined) {
+      const { body, patients } = await this.searcher.search(type, query, rights, { release });
+      const [interaction, request] = ['search-type', `GET ${criteria}`] as const;
+      const transaction = transactionOf(interaction, type);
+      return [
+        { ...listing, resource: body },
+        { interaction, transaction, result: 'done', request, patients },
+      ];
     }
-    const resource = await (id === undefined
-      ? this.searcher.search(type, query, { release })
-      : this.reader.history(type, id, query));
-    return { type, id: '', versionId: '', created: false, resource, isListing: true };
+    const deed = { result: 'done', target: `${type}/${id}` } as const;
+    if (isHistory) {
+      const resource = await this.reader.history(type, id, query, rights);
+      return [
+        { ...listing, resource },
+        { ...deed, interaction: 'history-instance' },
+      ];
+    }
+    const resource = await this.reader.read(type, id, version, query, rights, release);
+    const { versionId = '', lastUpdated } = resource.meta ?? {};
+    return [
+      { type, id, versionId, lastUpdated, created: false, resource },
+      { ...deed, interaction: version ? 'vread' : 'read' },
+    ];
   }
 }

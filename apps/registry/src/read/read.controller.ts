@@ -3,11 +3,14 @@ import { etagOf } from '#fhir';
 import {
   AcceptsFhir,
   answerRelease,
+  IN_PATH,
   isCached,
+  NeedsScope,
   queryOf,
   recordType,
   sendFhir,
   versionHeaders,
+  visitOf,
   type Reply,
   type Request,
 } from '#platform';
@@ -25,6 +28,7 @@ export class ReadController {
   constructor(private readonly reader: Reader) {}
 
   @Get(['', '_history/:version'])
+  @NeedsScope('read', IN_PATH)
   async read(
     @Param() { type, id, version }: Target,
     @Req() request: Request,
@@ -35,6 +39,7 @@ export class ReadController {
       id,
       version,
       queryOf(request),
+      visitOf(request).rights,
       answerRelease(request),
     );
     const { versionId = '', lastUpdated } = body.meta ?? {};
@@ -46,13 +51,19 @@ export class ReadController {
   }
 
   @Get('_history')
+  @NeedsScope('history-instance', IN_PATH)
   async history(
     @Param() { type, id }: Target,
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
     await sendFhir(reply, {
-      body: await this.reader.history(recordType(type), id, queryOf(request)),
+      body: await this.reader.history(
+        recordType(type),
+        id,
+        queryOf(request),
+        visitOf(request).rights,
+      ),
     });
   }
 }

@@ -1,5 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { quote, Refusal, type RecordResource, type RecordType, type Release } from '#documents';
+import {
+  beyondReach,
+  quote,
+  Refusal,
+  type RecordResource,
+  type RecordType,
+  type Release,
+  type Rights,
+} from '#documents';
 import {
   bundle,
   etagOf,
@@ -11,7 +19,9 @@ import {
   type BundleEntry,
 } from '#fhir';
 import { Settings } from '#platform';
-import { notFound, Store } from '#storage';
+import { notFound, Store, Transaction } from '#storage';
+import { Compartment } from '../access/compartment.js';
+import { Directory } from '../parties/directory.js';
 import { Catalog, shownAs } from '../records/catalog.js';
 import { HISTORY, historyId, type Version } from '../records/collections.js';
 
@@ -37,24 +47,30 @@ export class Reader {
     id: string,
     versionId: string | undefined,
     query: URLSearchParams,
+    rights: Rights,
     release?: Release,
   ): Promise<RecordResource> {
     const subset = parseSubset(type, query, release);
-    const current = await this.current(type, id);
+    const { current, isShown } = await this.current(type, id, rights);
     const version = versionId === undefined ? current : await this.version(current, versionId);
-    if (version)
+    if (version && isShown(version))
       return subsetOf(present(shownAs(type, version.resource), this.settings.fhirBase), subset);
     throw Refusal.of('not-found', 'not-found', `${type}/${id} has no version ${quote(versionId)}.`);
   }
 
   /** Newest first. Versions have no gaps, so a page is a range of their numbers. */
-  async history(type: RecordType, id: string, query: URLSearchParams): Promise<Bundle> {
+  async history(
+    type: RecordType,
+    id: string,
+    query: URLSearchParams,
+    rights: Rights,
+  ): Promise<Bundle> {
     for (const [name, value] of query) {
       if (Object.hasOwn(HISTORY_PARAMETERS, name) && HISTORY_PARAMETERS[name]?.(value)) continue;
       const message = `A history takes _count (a number) and _since (a time), not ${quote(`${name}=${value}`)}.`;
       throw Refusal.of('invalid', 'not-supported', message);
     }
-    const current = await this.current(type, id);
+    const { current, isShown } = await this.current(type, id, rights);
     const latest = Number(current.resource.meta?.versionId);
     const from = Math.min(Number(query.get('_cursor') ?? latest), latest);
     const length = Math.min(
@@ -83,20 +99,29 @@ export class Reader {
     const total = since === undefined ? latest : undefined;
     return bundle(
       { type: 'history', total, link },
-      page.map((version) => this.entryFor(type, version)),
+      page.filter(isShown).map((version) => this.entryFor(type, version)),
     );
   }
 
-  private async current(type: RecordType, id: string): Promise<Version> {
+  /** Each version is judged for itself: a Device, say, may have been another patient's. */
+  private async current(
+    type: RecordType,
+    id: string,
+    rights: Rights,
+  ): Promise<{ current: Version; isShown: (version: Version) => boolean }> {
+    const { patient } = rights.demand(type, 'r');
     if (id === '_history')
       throw Refusal.of(
         'not-found',
         'not-supported',
         `A history is of one record, as in ${type}/7/_history. To see what has changed, search by _lastUpdated.`,
       );
-    const record = await new Catalog(this.store).get(type, id);
-    if (record) return record;
-    throw notFound(type, id);
+    const current = await new Catalog(this.store).get(type, id);
+    const compartment =
+      patient && (await Compartment.of(patient, new Directory(new Transaction(this.store))));
+    const isShown = ({ resource }: Version): boolean => !compartment || compartment.holds(resource);
+    if (current && isShown(current)) return { current, isShown };
+    throw patient ? beyondReach({ patient }) : notFound(type, id);
   }
 
   private async version(current: Version, versionId: string): Promise<Version | undefined> {

@@ -1,5 +1,12 @@
-import { isManifest, type Filter, type RecordResource, type RecordType } from '#documents';
-import { toList } from '#fhir';
+import {
+  isManifest,
+  matches,
+  where,
+  type Filter,
+  type RecordResource,
+  type RecordType,
+} from '#documents';
+import { indexOf, toList } from '#fhir';
 import { findPage, type Collection, type Query, type Store } from '#storage';
 import { RECORDS, type StoredRecord } from './collections.js';
 
@@ -15,30 +22,44 @@ export function shownAs(type: RecordType, resource: Shown): Shown {
   return type === 'List' && isManifest(resource) ? (toList(resource) as Shown) : resource;
 }
 
+/** What a record of a type must match, to be seen at all. */
+export type Narrowing = (type: RecordType) => Filter | undefined;
+
 /** The registered records, by the types that clients know them as. */
 export class Catalog {
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly narrowing?: Narrowing,
+  ) {}
 
   async get(type: RecordType, id: string): Promise<StoredRecord | undefined> {
     const rows = await Promise.all(collectionsOf(type).map((rows) => this.store.get(rows, id)));
-    return rows.find((row) => row !== undefined)?.value;
+    const record = rows.find((row) => row !== undefined)?.value;
+    const seen = this.narrowing?.(type);
+    return record && seen && !matches(seen, id, indexOf(record.resource)) ? undefined : record;
   }
 
   /** The records are as they are stored. */
   async page(
     type: RecordType,
-    query: Omit<Query, 'after'>,
+    query: Omit<Query, 'after'> & { filter: Filter },
     cursor?: string,
   ): Promise<{ records: Shown[]; next?: string }> {
-    const { rows, next } = await findPage(this.store, collectionsOf(type), query, cursor);
+    const narrowed = { ...query, filter: this.narrowed(type, query.filter) };
+    const { rows, next } = await findPage(this.store, collectionsOf(type), narrowed, cursor);
     return { records: rows.map(({ value }) => value.resource), next };
   }
 
   async count(type: RecordType, filter: Filter): Promise<number> {
     const counts = await Promise.all(
-      collectionsOf(type).map((rows) => this.store.count(rows, filter)),
+      collectionsOf(type).map((rows) => this.store.count(rows, this.narrowed(type, filter))),
     );
     return counts.reduce((sum, count) => sum + count);
+  }
+
+  private narrowed(type: RecordType, filter: Filter): Filter {
+    const seen = this.narrowing?.(type);
+    return seen ? where.all(seen, filter) : filter;
   }
 }
 

@@ -84,10 +84,15 @@ export class Ledger {
     this.change(record, { resource: { ...record.after.resource, status }, method: 'PUT' });
   }
 
+  /** Every record that the submission has looked at, written or not. */
+  everything(): Touched[] {
+    return [...this.touched.values()];
+  }
+
   all<Type extends RecordType>(type: Type): Touched<Of<Type>>[] {
-    return [...this.touched.values()].filter(
-      ({ after }) => after.resource.resourceType === type,
-    ) as Touched<Of<Type>>[];
+    return this.everything().filter(({ after }) => after.resource.resourceType === type) as Touched<
+      Of<Type>
+    >[];
   }
 
   added<Type extends RecordType>(type: Type): Touched<Of<Type>>[] {

@@ -2,6 +2,8 @@ import {
   abridged,
   distinct,
   MAX_RESULT_BYTES,
+  Rights,
+  type Deed,
   type EntryResult,
   type Outcome,
   type PartyEvent,
@@ -11,10 +13,14 @@ import {
 import type { Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
+import { Compartment } from '../access/compartment.js';
+import { deedsOf, refusalOf } from '../audit/deeds.js';
+import { Directory } from '../parties/directory.js';
 import { shownAs } from '../records/catalog.js';
 import { Lookup } from '../search/lookup.js';
 import { fillAttachments, matchHeldDocuments } from './attachments.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
+import { accessProblems } from './by-access.js';
 import { applyPolicy } from './by-policy.js';
 import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
@@ -36,6 +42,8 @@ export interface Registration {
   outcome: Outcome;
   events: KeyedEvent[];
   partyEvents: PartyEvent[];
+  /** For the audit trail. */
+  deeds: Deed[];
   /** When it took effect, which is never before any change that it builds on. */
   time: number;
 }
@@ -57,8 +65,13 @@ export async function register(
   { store, settings, policy, now }: Context,
 ): Promise<Registration> {
   const { fhirBase, maxDepth } = settings;
-  const { release } = submission;
-  const lookup = new Lookup(store);
+  const { release, caller, confinedTo } = submission;
+  const rights = new Rights(caller?.token);
+  const compartment =
+    confinedTo === undefined
+      ? undefined
+      : await Compartment.of(confinedTo, new Directory(transaction));
+  const lookup = new Lookup(store, (type) => compartment?.filterFor(type));
   const conditions = new Conditions(transaction, { fhirBase, records: lookup, now, release });
   const entries = await conditions.resolve(structuredClone(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
@@ -92,6 +105,8 @@ export async function register(
   await applyRelationships(ledger);
   await supersedeSets(ledger);
   const used = await claimBinaries(ledger);
+  // What follows is the registry's own doing.
+  const denials = await accessProblems(ledger, entries, rights, compartment);
   await withdrawMembers(ledger);
   const withdrawnBinaries = await releaseBinaries(ledger);
 
@@ -101,9 +116,9 @@ export async function register(
     ...inSendersTerms(ledger.problems, entries),
     ...breaches,
   ]);
-  if (problems.length > 0 || submission.dryRun) {
+  if (denials.length > 0 || problems.length > 0 || submission.dryRun) {
     takeBack();
-    return withoutEffect(submission, { problems }, now);
+    return withoutEffect(submission, { problems: denials.length > 0 ? denials : problems }, now);
   }
 
   const time = ledger.stampVersions(now);
@@ -111,33 +126,45 @@ export async function register(
     submission: submission.id,
     state: 'accepted',
     problems,
-    results: resultsOf(records, submission),
+    results: resultsOf(records, submission, rights),
     unusedBinaries: submission.inlineBinaries.filter((id) => !used.has(id)),
     twinBinaries: twinsOf(entries, records, used),
     withdrawnBinaries,
   };
   const partyEvents = await partyEventsOf(ledger, time);
-  return { outcome, events: await eventsOf(ledger), partyEvents, time };
+  const deeds = deedsOf(submission, records, ledger);
+  return { outcome, events: await eventsOf(ledger), partyEvents, deeds, time };
 }
 
 /** A verdict that changes nothing: a refusal, that of a dry run, or the answers to queries. */
 export function withoutEffect(
-  { id }: Submission,
-  { problems = [], results = [] }: { problems?: readonly Problem[]; results?: EntryResult[] },
+  submission: Submission,
+  {
+    problems = [],
+    results = [],
+    deeds = [],
+  }: { problems?: readonly Problem[]; results?: EntryResult[]; deeds?: Deed[] },
   now: Date,
 ): Registration {
+  const { id, dryRun } = submission;
+  const refusal = problems.length > 0 ? refusalOf(submission, problems) : undefined;
   const state = problems.length > 0 ? 'refused' : 'accepted';
   const noBytes = { unusedBinaries: [], twinBinaries: {}, withdrawnBinaries: [] };
   return {
     outcome: { submission: id, state, problems: abridged(problems), results, ...noBytes },
     events: [],
     partyEvents: [],
+    deeds: refusal && (!dryRun || refusal.result === 'denied') ? [refusal] : deeds,
     time: now.getTime(),
   };
 }
 
 /** Resources are echoed as long as there is room in one message. FHIR lets a server leave them out. */
-function resultsOf(records: Touched[], { entries, echo }: Submission): EntryResult[] {
+function resultsOf(
+  records: Touched[],
+  { entries, echo, confinedTo }: Submission,
+  rights: Rights,
+): EntryResult[] {
   let room = MAX_RESULT_BYTES;
   return records.map((record, i) => {
     const { id, meta, resourceType } = record.after.resource;
@@ -147,6 +174,9 @@ function resultsOf(records: Touched[], { entries, echo }: Submission): EntryResu
     const created = !record.before && record.path === entries[i]?.path;
     const result = { type, id, versionId, lastUpdated, created };
     if (!echo && entries[i]?.action !== 'read') return result;
+    // To write is no way to read what was there before.
+    const reach = rights.reach(type, 'r');
+    if (!created && (!reach || (reach.patient && !confinedTo))) return result;
     const resource = shownAs(type, record.after.resource);
     room -= Buffer.byteLength(JSON.stringify(resource));
     return room < 0 ? result : { ...result, resource };

@@ -3,15 +3,19 @@ import type { Counter } from 'prom-client';
 import { Refusal, TOPICS, type Outcome, type Submission } from '#documents';
 import { Policy } from '#fhir';
 import { Consumers, message, Outbox } from '#messaging';
-import { Clock, Logger, Metrics, Settings } from '#platform';
+import { activityOf, Clock, Logger, Metrics, Settings } from '#platform';
 import { Store, transact, type Collection, type Transaction } from '#storage';
+import { enter } from '../audit/lines.js';
 import { Queries } from '../read/queries.js';
 import { register, withoutEffect, type Registration } from './register.js';
 
 /** The submissions that have had their verdict, so that none gets a second. */
 export const VERDICTS: Collection<{ state: Outcome['state']; time: string }> = { name: 'verdicts' };
 
-/** Takes submissions from the bus, and commits each one's records, events and verdict together. */
+/** The sender of a submission that an older release queued. */
+const UNKNOWN = { address: 'unknown' };
+
+/** Takes submissions from the bus, and commits each one's records, events, audit and verdict together. */
 @Injectable()
 export class Registrar implements OnApplicationBootstrap {
   private readonly verdicts: Counter<'state'>;
@@ -43,7 +47,7 @@ export class Registrar implements OnApplicationBootstrap {
     const isQuery = submission.entries.some(({ action }) => action === 'query');
     const judged = await this.commit(submission, correlationId, async (transaction, now) =>
       isQuery
-        ? withoutEffect(submission, { results: await this.queries.answer(submission) }, now)
+        ? withoutEffect(submission, await this.queries.answer(submission), now)
         : register(submission, transaction, { store, settings, policy, now }),
     ).catch((error: unknown) => {
       // A query or the store itself has refused, and the sender is owed a verdict all the same.
@@ -63,14 +67,16 @@ export class Registrar implements OnApplicationBootstrap {
 
   /** The result is absent if the submission has had its verdict already. */
   private commit(
-    { id }: Submission,
+    { id, caller = UNKNOWN }: Submission,
     correlationId: string,
     decide: (transaction: Transaction, now: Date) => Promise<Registration>,
   ): Promise<{ outcome: Outcome; keys: string[] } | undefined> {
     return transact(this.store, async (transaction) => {
       if (await transaction.get(VERDICTS, id)) return undefined;
       const now = this.clock.now();
-      const { outcome, events, partyEvents, time } = await decide(transaction, now);
+      const { outcome, events, partyEvents, deeds, time } = await decide(transaction, now);
+      const activities = deeds.map((deed) => activityOf(deed, caller, correlationId));
+      await Promise.all(activities.map((item) => enter(transaction, item, this.settings.fhirBase)));
       transaction.put(VERDICTS, id, { state: outcome.state, time: now.toISOString() });
       const messages = [
         ...events.map(({ key, event }) =>

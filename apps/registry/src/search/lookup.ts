@@ -9,7 +9,7 @@ import {
 import { indexOf, type RecordLookup } from '#fhir';
 import { Transaction, type Store } from '#storage';
 import { Directory } from '../parties/directory.js';
-import { Catalog } from '../records/catalog.js';
+import { Catalog, type Narrowing } from '../records/catalog.js';
 
 /** The most records that one link of a chain may pass through. */
 const MAX_LINKED = 1000;
@@ -17,12 +17,15 @@ const MAX_LINKED = 1000;
 /** Answers the questions that one search has about other records. */
 export class Lookup implements RecordLookup {
   readonly catalog: Catalog;
-  readonly directory: Directory;
+
   private readonly indexes = new Map<string, Promise<IndexValues[] | undefined>>();
 
-  constructor(store: Store) {
-    this.catalog = new Catalog(store);
-    this.directory = new Directory(new Transaction(store));
+  constructor(
+    store: Store,
+    narrowing?: Narrowing,
+    readonly directory = new Directory(new Transaction(store)),
+  ) {
+    this.catalog = new Catalog(store, narrowing);
   }
 
   async aliases(names: readonly string[]): Promise<string[]> {

@@ -1,5 +1,15 @@
 import { Controller, Get, Param, Post, Req, Res, UseGuards } from '@nestjs/common';
-import { AcceptsFhir, readSearch, recordType, sendFhir, type Reply, type Request } from '#platform';
+import {
+  AcceptsFhir,
+  IN_PATH,
+  NeedsScope,
+  readAuditedSearch,
+  recordType,
+  sendFhir,
+  visitOf,
+  type Reply,
+  type Request,
+} from '#platform';
 import { Searcher } from './searcher.js';
 
 @Controller('fhir/:type')
@@ -8,21 +18,27 @@ export class SearchController {
   constructor(private readonly searcher: Searcher) {}
 
   @Get(['', '_search'])
+  @NeedsScope('search-type', IN_PATH)
   byGet(@Param('type') type: string, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.answer(type, request, reply);
   }
 
   @Post('_search')
+  @NeedsScope('search-type', IN_PATH)
   byPost(@Param('type') type: string, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.answer(type, request, reply);
   }
 
   private async answer(type: string, request: Request, reply: Reply): Promise<void> {
-    const { query, ...options } = await readSearch(request);
-    await sendFhir(
-      reply,
-      { body: await this.searcher.search(recordType(type), query, options) },
+    const visit = visitOf(request);
+    const { query, ...options } = await readAuditedSearch(request);
+    const { body, patients } = await this.searcher.search(
+      recordType(type),
       query,
+      visit.rights,
+      options,
     );
+    visit.describe({ patients });
+    await sendFhir(reply, { body }, query);
   }
 }

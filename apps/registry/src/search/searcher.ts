@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { Problem, RecordType, Release } from '#documents';
+import {
+  patientNamesOf,
+  type Problem,
+  type RecordType,
+  type Release,
+  type Rights,
+} from '#documents';
 import {
   bundle,
   parseSearch,
@@ -11,12 +17,20 @@ import {
   type Search,
 } from '#fhir';
 import { Clock, Settings } from '#platform';
-import { Store } from '#storage';
-import { shownAs, type Shown } from '../records/catalog.js';
+import { MAX_PAGE_BYTES, Store, Transaction } from '#storage';
+import { Sight } from '../access/sight.js';
+import { Directory } from '../parties/directory.js';
+import { Catalog, shownAs, type Shown } from '../records/catalog.js';
 import { includedWith } from './includes.js';
 import { Lookup } from './lookup.js';
 
 const DEFAULT_COUNT = 50;
+
+export interface Found {
+  body: Bundle;
+  /** The names of each patient whose records are in it. */
+  patients: string[][];
+}
 
 @Injectable()
 export class Searcher {
@@ -29,20 +43,31 @@ export class Searcher {
   async search(
     type: RecordType,
     query: URLSearchParams,
+    rights: Rights,
     options: { lenient?: boolean; release?: Release } = {},
-  ): Promise<Bundle> {
+  ): Promise<Found> {
+    const { store } = this;
     const { fhirBase, maxCount } = this.settings;
-    const lookup = new Lookup(this.store);
+    const reach = rights.demand(type, 's');
+    const directory = new Directory(new Transaction(store));
+    const sight = await Sight.of(rights, directory);
+    sight.admit(reach, query, fhirBase);
     const search = await parseSearch(type, query, {
       ...options,
       fhirBase,
-      records: lookup,
+      records: new Lookup(store, sight.ofChains(reach, query), directory),
       now: this.clock.now(),
     });
+    const catalog = new Catalog(store, () => sight.within(reach, type));
     const { filter, sort, cursor, summary, release } = search;
     const limit = summary === 'count' ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
-    const { records, next } = await lookup.catalog.page(type, { filter, sort, limit }, cursor);
+    const { records, next } = await catalog.page(
+      type,
+      { filter, sort, limit, maxBytes: MAX_PAGE_BYTES },
+      cursor,
+    );
     const matches = records.map((record) => shownAs(type, record));
+    const lookup = new Lookup(store, sight.ofIncludes, directory);
     const included = await includedWith(matches, search.includes, lookup, maxCount);
 
     // A lone page has counted itself.
@@ -51,7 +76,7 @@ export class Searcher {
       ? undefined
       : isWhole
         ? matches.length
-        : await lookup.catalog.count(type, filter);
+        : await catalog.count(type, filter);
 
     const link = [{ relation: 'self', url: this.urlOf(type, search, limit, cursor) }];
     if (next) link.push({ relation: 'next', url: this.urlOf(type, search, limit, next) });
@@ -59,12 +84,14 @@ export class Searcher {
     const warnings = included.isCut
       ? [...search.warnings, tooManyIncluded(maxCount)]
       : search.warnings;
-    return bundle({ type: 'searchset', total, link }, [
+    const body = bundle({ type: 'searchset', total, link }, [
       ...matches.map((record) => this.entryFor(record, 'match', search)),
       // `_elements` names those of the type searched.
       ...included.records.map((record) => this.entryFor(record, 'include', { summary, release })),
       ...warningEntries(warnings),
     ]);
+    const named = [...records, ...included.records].map(patientNamesOf);
+    return { body, patients: [...new Map(named.map((names) => [names.join(), names])).values()] };
   }
 
   private urlOf(type: RecordType, { used }: Search, limit: number, cursor?: string): string {

@@ -2,11 +2,13 @@ import { STATUS_CODES } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import {
   isObject,
+  localTarget,
   quote,
   Refusal,
   refuseIfAny,
   Unavailable,
   violation,
+  type Deed,
   type Problem,
 } from '#documents';
 import {
@@ -23,8 +25,9 @@ import {
   type OperationOutcome,
   type Parsed,
 } from '#fhir';
-import { Settings, statusOf } from '#platform';
+import { resultOf, Settings, statusOf, type Visit } from '#platform';
 import { digestId } from '#storage';
+import { Permits } from '../access/permits.js';
 import { Binaries, resultFor } from '../binaries/binaries.js';
 import { answerFor, entryFor, timeoutAnswer } from '../receipts/answers.js';
 import { alone } from '../submit/claims.js';
@@ -53,6 +56,7 @@ export class Batch {
     private readonly uploader: Uploader,
     private readonly intake: Intake,
     private readonly binaries: Binaries,
+    private readonly permits: Permits,
     private readonly settings: Settings,
     private readonly policy: Policy,
   ) {}
@@ -82,7 +86,7 @@ export class Batch {
           ...options,
           idempotency: own,
           respondAsync: false,
-        }).catch(failed));
+        }).catch((error: unknown) => failed(error, item, options.visit)));
       answers.push(answer);
       room -= JSON.stringify(answer).length;
       // Each further entry would wait as long, and as vainly.
@@ -140,8 +144,10 @@ export class Batch {
     if (method === 'GET' && room < 0) throw noRoom();
     const reading = method === 'GET' ? readingIn(url) : undefined;
     if (reading?.type === 'Binary' && reading.id && !reading.isHistory) {
+      await this.permits.toRead(reading.id, options.visit);
       const row = await this.binaries.readable(reading.id, reading.version);
       if (row.value.size * 1.4 > room) throw noRoom();
+      options.visit.note({ ...deedOf(entry), result: 'done', request: undefined });
       const result = {
         ...resultFor(row.value),
         created: false,
@@ -164,6 +170,7 @@ export class Batch {
       const stored = await this.uploader.uploadResource(
         interaction.resource,
         interaction.path,
+        options.visit,
         options.idempotency,
       );
       return entryFor(resultFor(stored), options.form, settings);
@@ -183,11 +190,26 @@ function noRoom(): Refusal {
   return Refusal.of('too-large', 'too-costly', message);
 }
 
-function failed(error: unknown): BundleEntry {
-  if (error instanceof Refusal) return failure(statusOf(error), error.problems);
-  if (error instanceof Unavailable)
-    return failure(503, [{ type: 'transient', message: error.message }]);
-  throw error;
+/** The registry never heard of such an entry, so it is audited here. */
+function failed(error: unknown, { entry }: Item, visit: Visit): BundleEntry {
+  if (!(error instanceof Refusal || error instanceof Unavailable)) throw error;
+  const status = error instanceof Refusal ? statusOf(error) : 503;
+  visit.note({ ...deedOf(entry), result: resultOf(status), reason: `HTTP ${status}` });
+  return failure(
+    status,
+    error instanceof Refusal ? error.problems : [{ type: 'transient', message: error.message }],
+  );
+}
+
+function deedOf({ request: { method = '', url = '' } = {} }: BundleEntry): Omit<Deed, 'result'> {
+  const { type, id } = readingIn(url) ?? {};
+  const interaction = method === 'GET' && id ? 'read' : 'transaction';
+  return {
+    interaction,
+    transaction: method === 'GET' && type === 'Binary' ? 'ITI-68' : undefined,
+    target: localTarget(`${type ?? ''}/${id ?? ''}`) && `${type ?? ''}/${id ?? ''}`,
+    request: `${method} ${url}`,
+  };
 }
 
 function failure(status: number, problems: readonly Problem[]): BundleEntry {

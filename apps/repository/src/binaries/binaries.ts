@@ -21,6 +21,8 @@ export interface StoredBinary extends Measure {
   /** Whether the bytes are a blob. Otherwise they are in the row. */
   isBlob: boolean;
   withdrawn?: boolean;
+  /** Who uploaded it, if it came by itself and under access control. */
+  owner?: string;
 }
 
 export const BINARIES: Collection<StoredBinary> = { name: 'binaries' };

@@ -6,9 +6,11 @@ import {
   bodyRelease,
   Clock,
   header,
+  JudgedByHandler,
   queryOf,
   sendFhir,
   Settings,
+  visitOf,
   type FhirAnswer,
   type Reply,
   type Request,
@@ -37,12 +39,15 @@ export class OperationsController {
   ) {}
 
   @Post([':operation', ':id/:operation'])
+  @JudgedByHandler('operation')
   async invoke(
     @Param() target: Target,
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
     const name = operationAt(target);
+    const visit = visitOf(request);
+    if (name !== 'validate') visit.describe({ interaction: 'create', transaction: 'ITI-106' });
     const { bytes, body } = await readFhir(request, this.settings);
     await sendFhir(
       reply,
@@ -50,7 +55,7 @@ export class OperationsController {
         ? this.validator.validate(
             target,
             inputsOf(body, queryOf(request), 'resource', ['mode', 'profile']),
-            { correlationId: request.id, release: bodyRelease(request) },
+            { visit, release: bodyRelease(request) },
           )
         : this.generate(request, bytes, body)),
     );

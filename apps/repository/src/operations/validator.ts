@@ -25,8 +25,8 @@ import {
   type Profile,
 } from '#fhir';
 import { Settings, type FhirAnswer } from '#platform';
+import { Permits } from '../access/permits.js';
 import { isBatch } from '../batch/batch.js';
-import { Binaries } from '../binaries/binaries.js';
 import { timeoutAnswer } from '../receipts/answers.js';
 import { alone } from '../submit/claims.js';
 import { binaryProblems } from '../submit/content.js';
@@ -54,7 +54,7 @@ const PARTIAL: Problem = {
 export class Validator {
   constructor(
     private readonly submitter: Submitter,
-    private readonly binaries: Binaries,
+    private readonly permits: Permits,
     private readonly settings: Settings,
     private readonly policy: Policy,
   ) {}
@@ -62,7 +62,7 @@ export class Validator {
   async validate(
     target: { type: string; id?: string },
     { resource: body, values }: Inputs,
-    asking: Pick<Options, 'correlationId' | 'release'>,
+    asking: Pick<Options, 'visit' | 'release'>,
   ): Promise<FhirAnswer> {
     const [mode, url] = [values.get('mode'), values.get('profile')];
     if (mode !== undefined && !MODES.includes(mode))
@@ -125,11 +125,18 @@ export class Validator {
           { form, respondAsync: false, ...asking },
         );
         if (!receipt.outcome) return timeoutAnswer(receipt, this.settings);
+        if (receipt.outcome.problems.some(({ category }) => category === 'forbidden')) {
+          asking.visit.leaveUnaudited();
+          throw new Refusal(receipt.outcome.problems);
+        }
         problems.push(...receipt.outcome.problems);
       } else if (submittal) {
         const { submission } = await draft(submittal, {
           echo: false,
-          binaries: this.binaries,
+          binaries: this.permits.linkable(
+            asking.visit.rights.reach('Binary', 'c', 'r') ?? asking.visit.rights,
+            asking.visit,
+          ),
           settings: this.settings,
           policy: this.policy,
         });
@@ -142,7 +149,7 @@ export class Validator {
         warnings.push(...submission.problems.filter(isAbsent));
       }
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof Refusal) || error.category === 'forbidden') throw error;
       problems.push(...error.problems);
     }
     return verdict(distinct(problems), warnings);

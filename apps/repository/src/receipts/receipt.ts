@@ -26,11 +26,18 @@ export interface Receipt extends Form {
   contexts: [binary: string, position: number][];
   /** What was forgiven, by the position of its entry in the request. */
   warnings?: [entry: number, warning: Problem][];
+  /** Who sent it, under access control. */
+  owner?: string;
   /** Absent while it is queued. */
   outcome?: Outcome;
 }
 
-export const RECEIPTS: Collection<Receipt> = { name: 'receipts' };
+export const RECEIPTS: Collection<Receipt> = {
+  name: 'receipts',
+  keys: ['state'],
+  // Only those that await a verdict are indexed, so counting them costs no more as receipts pile up.
+  index: ({ outcome }) => ({ terms: { state: outcome ? [] : ['queued'] } }),
+};
 
 export function receiptFor(
   { submission, key, entries }: Draft,

@@ -1,6 +1,7 @@
-import { Controller, Get, Header, Param } from '@nestjs/common';
+import { Controller, Get, Header, Param, Req } from '@nestjs/common';
+import { forbidden } from '#documents';
 import { answerIn, basesFor, rebased, stringifyJson } from '#fhir';
-import { Settings } from '#platform';
+import { JudgedByHandler, Settings, visitOf, type Request } from '#platform';
 import { answerFor } from './answers.js';
 import { Verdicts } from './verdicts.js';
 
@@ -13,8 +14,16 @@ export class ReceiptsController {
 
   @Get(':id')
   @Header('content-type', 'application/json; charset=utf-8')
-  async read(@Param('id') id: string): Promise<string> {
+  @JudgedByHandler('read', 'submission')
+  async read(@Param('id') id: string, @Req() request: Request): Promise<string> {
+    const visit = visitOf(request);
     const receipt = await this.verdicts.receipt(id);
+    // A submission with no entries is keyed by its own id, and any other by a name.
+    if (receipt.key !== id) visit.describe({ patients: [[receipt.key]] });
+    if (!visit.rights.owns(receipt.owner, '*'))
+      throw forbidden(
+        'A submission’s verdict is for its sender: ask with the same kind of token as it was sent with.',
+      );
     const { status, headers, body } = answerFor(receipt, this.settings) ?? {};
     const bases = basesFor(this.settings.fhirBase, receipt.base);
     return stringifyJson({

@@ -9,11 +9,14 @@ import {
   answerType,
   GZIP,
   isCached,
+  NeedsScope,
   versionHeaders,
+  visitOf,
   type Reply,
   type Request,
 } from '#platform';
 import type { Row } from '#storage';
+import { Permits } from '../access/permits.js';
 import { Binaries, type StoredBinary } from '../binaries/binaries.js';
 import { binaryText, wantedForm } from './as-resource.js';
 import { wantedRange } from './ranges.js';
@@ -26,14 +29,19 @@ const DOCUMENT_HEADERS = {
 
 @Controller('fhir/Binary/:id')
 export class RetrieveController {
-  constructor(private readonly binaries: Binaries) {}
+  constructor(
+    private readonly binaries: Binaries,
+    private readonly permits: Permits,
+  ) {}
 
   @Get(['', '_history/:version'])
+  @NeedsScope('read', 'Binary')
   async retrieve(
     @Param() { id, version }: { id: string; version?: string },
     @Req() request: Request,
     @Res() reply: Reply,
   ): Promise<void> {
+    await this.permits.toRead(id, visitOf(request));
     const row = await this.binaries.readable(id, version);
 
     // A client may keep a copy, but must ask before using it: the document may be withdrawn.

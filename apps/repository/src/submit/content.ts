@@ -33,7 +33,7 @@ export class Content {
   private readonly faulty = new Set<string>();
 
   constructor(
-    private readonly binaries: Binaries,
+    private readonly binaries: Pick<Binaries, 'get'>,
     private readonly problems: Problem[],
   ) {}
 

@@ -39,7 +39,7 @@ export interface Draft {
 interface Context {
   echo: boolean;
   release?: Release;
-  binaries: Binaries;
+  binaries: Pick<Binaries, 'get'>;
   settings: Settings;
   policy: Policy;
 }

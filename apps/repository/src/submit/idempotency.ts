@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Refusal } from '#documents';
-import { header, type Request } from '#platform';
+import { header, visitOf, type Request } from '#platform';
 import { digestId, type Collection, type Transaction } from '#storage';
 
 /** An `Idempotency-Key`, and a digest of the request that came with it. */
@@ -26,8 +26,10 @@ export function idempotencyOf(request: Request, content: Buffer | string): Idemp
     );
   const digest = createHash('sha256').update(content).digest('base64');
   const conditions = [header(request, 'if-match'), header(request, 'if-none-exist')];
+  // Each caller has keys of their own, or one could have another's answer.
+  const { owner } = visitOf(request).rights;
   return {
-    key: digestId(key),
+    key: owner ? digestId(key, owner) : digestId(key),
     fingerprint: digestId(request.method, request.url, ...conditions, digest),
   };
 }

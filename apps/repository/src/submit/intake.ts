@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Refusal } from '#documents';
+import { Refusal, type Activity } from '#documents';
+import { Outbox } from '#messaging';
+import { messagesFor } from '#platform';
 import { Store, transact, Transaction } from '#storage';
 import { Binaries, type Prepared } from '../binaries/binaries.js';
 import { Backlog } from './backlog.js';
@@ -10,6 +12,8 @@ export interface Arrival {
   id: string;
   binaries: readonly Prepared[];
   idempotency?: Idempotency;
+  /** An upload's line for the audit trail. A submission's is the registry's to write. */
+  activity?: Activity;
 }
 
 /** Adds a submission's receipt and message to the commit of its bytes. */
@@ -22,6 +26,7 @@ export class Intake {
     private readonly store: Store,
     private readonly binaries: Binaries,
     private readonly backlog: Backlog,
+    private readonly outbox: Outbox,
   ) {}
 
   /** For a repeat, it commits nothing and returns the id that the first request made. */
@@ -49,17 +54,19 @@ export class Intake {
     }
   }
 
-  private keep(
-    { id, binaries, idempotency }: Arrival,
+  private async keep(
+    { id, binaries, idempotency, activity }: Arrival,
     enqueue?: Enqueue,
   ): Promise<string | undefined> {
-    return transact(this.store, async (transaction) => {
+    const { first, keys = [] } = await transact(this.store, async (transaction) => {
       const first = await earlierResult(transaction, idempotency);
-      if (first) return first;
+      if (first) return { first };
       if (idempotency) claimKey(transaction, idempotency, id);
       await Promise.all(binaries.map((binary) => this.binaries.keep(transaction, binary)));
       enqueue?.(transaction);
-      return undefined;
+      return { keys: activity && this.outbox.stage(transaction, messagesFor([activity])) };
     });
+    void this.outbox.flush(keys);
+    return first;
   }
 }

@@ -1,5 +1,16 @@
 import { Controller, Delete, Param, Patch, Post, Put, Req, Res, UseGuards } from '@nestjs/common';
-import { AcceptsFhir, recordType, sendFhir, Settings, type Reply, type Request } from '#platform';
+import { Refusal } from '#documents';
+import {
+  AcceptsFhir,
+  IN_PATH,
+  JudgedByHandler,
+  NeedsScope,
+  recordType,
+  sendFhir,
+  Settings,
+  type Reply,
+  type Request,
+} from '#platform';
 import { Batch, isBatch } from '../batch/batch.js';
 import { alone } from './claims.js';
 import { fromBundle } from './from-bundle.js';
@@ -25,6 +36,7 @@ export class SubmitController {
   ) {}
 
   @Post()
+  @JudgedByHandler('transaction')
   async bundle(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { bytes, body } = await readFhir(request, this.settings);
     const answer = isBatch(body)
@@ -34,34 +46,45 @@ export class SubmitController {
   }
 
   @Post(':type')
+  @NeedsScope('create', IN_PATH)
   create(@Param() target: Target, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.submitOne(target, request, reply);
   }
 
   @Put(RECORD)
+  @NeedsScope('update', IN_PATH)
   update(@Param() target: Target, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.submitOne(target, request, reply);
   }
 
   @Patch(RECORD)
+  @NeedsScope('patch', IN_PATH)
   patch(@Param() target: Target, @Req() request: Request, @Res() reply: Reply): Promise<void> {
     return this.submitOne(target, request, reply);
   }
 
   @Delete(RECORD)
+  @NeedsScope('delete', IN_PATH)
   delete(@Param() { type }: Target, @Res() reply: Reply): never {
-    reply.header('allow', type === 'Binary' ? 'GET' : 'GET, PUT, PATCH');
+    refuseIfFixed(type, reply, deletionRefused);
+    reply.header('allow', 'GET, PUT, PATCH');
     throw deletionRefused();
   }
 
   private async submitOne({ type, id }: Target, request: Request, reply: Reply): Promise<void> {
-    if (type === 'Binary') {
-      reply.header('allow', 'GET');
-      throw binaryChangeRefused();
-    }
+    refuseIfFixed(type, reply, binaryChangeRefused);
     const known = recordType(type);
     const { bytes, body } = await readFhir(request, this.settings);
     const submittal = alone(fromRequest(request, body, known, id), this.settings.metadata);
     await sendFhir(reply, await this.submitter.answer(submittal, request, bytes, 'single'));
   }
+}
+
+/** Neither a Binary nor a line of the audit trail ever changes. */
+function refuseIfFixed(type: string, reply: Reply, ofBinary: () => Refusal): void {
+  if (type !== 'Binary' && type !== 'AuditEvent') return;
+  reply.header('allow', 'GET');
+  const message =
+    'Only the server writes the audit trail, and nothing in it is changed or deleted.';
+  throw type === 'Binary' ? ofBinary() : Refusal.of('not-allowed', 'not-supported', message);
 }

@@ -1,18 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { TOPICS, type Release } from '#documents';
+import { TOPICS, type Reach, type Release } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, message, Outbox } from '#messaging';
 import {
   answerRelease,
   bodyRelease,
-  releaseInPath,
   Logger,
   preference,
+  releaseInPath,
   Settings,
+  visitOf,
   type FhirAnswer,
   type Request,
+  type Visit,
 } from '#platform';
 import { Store, Transaction } from '#storage';
+import { Permits, reachOf } from '../access/permits.js';
 import { Binaries } from '../binaries/binaries.js';
 import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
 import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
@@ -29,7 +32,7 @@ export interface Options {
   idempotency?: Idempotency;
   /** That of the request, for its criteria and patches. */
   release: Release;
-  correlationId: string;
+  visit: Visit;
 }
 
 export function optionsOf(
@@ -45,7 +48,7 @@ export function optionsOf(
     },
     release: bodyRelease(request),
     idempotency: idempotencyOf(request, body),
-    correlationId: request.id,
+    visit: visitOf(request),
   };
 }
 
@@ -63,6 +66,7 @@ export class Submitter {
     private readonly bus: Bus,
     private readonly outbox: Outbox,
     private readonly binaries: Binaries,
+    private readonly permits: Permits,
     private readonly intake: Intake,
     private readonly verdicts: Verdicts,
     private readonly settings: Settings,
@@ -82,16 +86,19 @@ export class Submitter {
       ...optionsOf(request, body, shape),
       respondAsync,
     });
+    // The registry audits its own verdict.
+    visitOf(request).leaveUnaudited();
     if (respondAsync && published) return queuedAnswer(receipt, this.settings);
     return answerFor(receipt, this.settings) ?? timeoutAnswer(receipt, this.settings);
   }
 
   async submit(submittal: Submittal, options: Options): Promise<Submitted> {
+    const reach = reachOf(submittal, options.visit.rights);
     // A repeat is answered even while the bus is down.
     const repeated = await earlierResult(new Transaction(this.store), options.idempotency);
     const receipt = repeated
       ? await this.verdicts.receipt(repeated)
-      : await this.accept(submittal, options);
+      : await this.accept(submittal, reach, options);
     if (receipt.outcome) return { receipt, published: true };
 
     // Listening begins before publishing, or a quick verdict could be missed.
@@ -106,26 +113,28 @@ export class Submitter {
   }
 
   /** Stores the bytes, the receipt and the message to the registry, in one commit. */
-  private async accept(submittal: Submittal, options: Options): Promise<Receipt> {
+  private async accept(submittal: Submittal, reach: Reach, options: Options): Promise<Receipt> {
     const { binaries, settings, policy } = this;
+    const { idempotency, visit } = options;
+    const { caller, rights, correlationId } = visit;
     const drafted = await draft(submittal, {
       echo: options.form.returns === 'representation',
       release: options.release,
-      binaries,
+      binaries: this.permits.linkable(reach, visit),
       settings,
       policy,
     });
     await this.bus.assertAvailable();
 
     const prepared = await binaries.prepareAll(drafted.binaries);
-    const receipt = receiptFor(drafted, prepared, options.form);
-    const { idempotency, correlationId } = options;
+    const receipt = { ...receiptFor(drafted, prepared, options.form), owner: rights.owner };
+    const submission = { ...drafted.submission, caller, confinedTo: reach.patient };
     const earlier = await this.intake.commit(
       { id: receipt.id, binaries: prepared, idempotency },
       (transaction) => {
         transaction.put(RECEIPTS, receipt.id, receipt);
         this.outbox.stage(transaction, [
-          message(TOPICS.submissions, drafted.key, drafted.submission, correlationId),
+          message(TOPICS.submissions, drafted.key, submission, correlationId),
         ]);
       },
     );

@@ -1,5 +1,5 @@
 import { Controller, Post, Req, Res } from '@nestjs/common';
-import { sendFhir, Settings, type Reply, type Request } from '#platform';
+import { NeedsScope, sendFhir, Settings, type Reply, type Request } from '#platform';
 import { resultFor } from '../binaries/binaries.js';
 import { formOf, singleAnswer } from '../receipts/answers.js';
 import { Uploader } from './uploader.js';
@@ -13,6 +13,7 @@ export class UploadController {
 
   /** It refuses no `Accept`, since clients often accept only the type they sent. */
   @Post()
+  @NeedsScope('create', 'Binary')
   async upload(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const binary = await this.uploader.upload(request);
     const result = { ...resultFor(binary), resource: binary.resource };

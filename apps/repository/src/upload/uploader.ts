@@ -15,7 +15,9 @@ import {
   header,
   Settings,
   streamBody,
+  visitOf,
   type Request,
+  type Visit,
 } from '#platform';
 import {
   Binaries,
@@ -49,6 +51,7 @@ export class Uploader {
 
     return this.keep(
       prepared,
+      visitOf(request),
       idempotencyOf(request, `${resource.contentType ?? ''} ${size} ${hash}`),
     );
   }
@@ -57,16 +60,28 @@ export class Uploader {
   async uploadResource(
     binary: Binary,
     path: string,
+    visit: Visit,
     idempotency?: Idempotency,
   ): Promise<StoredBinary> {
+    visit.rights.demand('Binary', 'c', path);
     const [prepared] = await this.binaries.prepareAll([this.decode(binary, path, newBinaryId())]);
-    return this.keep(prepared as Prepared, idempotency);
+    return this.keep(prepared as Prepared, visit, idempotency);
   }
 
-  private async keep(prepared: Prepared, idempotency?: Idempotency): Promise<StoredBinary> {
+  private async keep(
+    prepared: Prepared,
+    visit: Visit,
+    idempotency?: Idempotency,
+  ): Promise<StoredBinary> {
+    const { id } = prepared.binary.resource;
     const earlier = await this.intake.commit({
-      id: prepared.binary.resource.id,
-      binaries: [prepared],
+      id,
+      binaries: [{ ...prepared, binary: { ...prepared.binary, owner: visit.rights.owner } }],
+      activity: visit.activity({
+        interaction: 'create',
+        transaction: undefined,
+        target: `Binary/${id}`,
+      }),
       idempotency,
     });
     return (earlier && (await this.binaries.get(earlier))?.value) || prepared.binary;

@@ -1,4 +1,5 @@
 import { IsArray, IsBoolean, IsIn, IsObject, IsOptional, IsString, Matches } from 'class-validator';
+import type { Caller } from '../access/caller.js';
 import type { Problem } from '../failures.js';
 import { LEVELS, type Level } from '../models/levels.js';
 import { RECORD_TYPES, type RecordResource, type RecordType } from '../models/records.js';
@@ -103,4 +104,14 @@ export class Submission {
   @IsOptional()
   @IsBoolean()
   dryRun?: boolean;
+
+  /** Who sent it. Formats before 4 do not say. */
+  @IsOptional()
+  @IsObject()
+  caller?: Caller;
+
+  /** The one patient whose records it may touch, if any of its entries rests on a patient scope. */
+  @IsOptional()
+  @IsString()
+  confinedTo?: string;
 }

@@ -1,5 +1,7 @@
 import type { CloudEvent } from '../events.js';
 import type { Model } from '../validation.js';
+import { Activities } from './activities.js';
+import { Finding, Inquiry } from './inquiry.js';
 import { Outcome } from './outcome.js';
 import { PartyEvent } from './party-event.js';
 import { RegistryEvent } from './registry-event.js';
@@ -26,13 +28,19 @@ function topic<Payload extends object>(
 
 export const TOPICS = {
   /** Repository to registry, keyed by patient. */
-  submissions: topic('submissions', Submission, 3),
+  submissions: topic('submissions', Submission, 4),
   /** Registry to repository, keyed by submission. */
   outcomes: topic('outcomes', Outcome),
   /** Registry to notification, keyed by patient. */
   registryEvents: topic('registry-events', RegistryEvent),
   /** Registry to notification, keyed by party. */
   partyEvents: topic('party-events', PartyEvent),
+  /** Every service to the registry, in no order. */
+  activities: topic('activities', Activities),
+  /** Repository and notification to registry, while a request waits. */
+  inquiries: topic('inquiries', Inquiry),
+  /** Registry to whoever asked. */
+  findings: topic('findings', Finding),
   /** Public, keyed by patient. */
   documentEvents: topic<CloudEvent>('document-events'),
   /** Public, keyed by patient. */

@@ -1,10 +1,9 @@
 import {
   containedTarget,
+  filingNames,
   identifiersOf,
   isManifest,
   isParty,
-  localTarget,
-  namesOf,
   targetType,
   type Identifier,
   type IndexValues,
@@ -64,12 +63,6 @@ export function indexBy(parameters: readonly NamedParameter[], resource: Resourc
 const LIST_ONLY = indexedFor('List').filter(
   ({ field }) => !indexedFor('DocumentManifest').some((own) => own.field === field),
 );
-
-/** A reference to a local record settles the matter, whoever may later have its identifier. */
-function filingNames(reference: Reference, owner: Resource): string[] {
-  const names = namesOf(reference, owner);
-  return localTarget(reference.reference) ? names.slice(0, 1) : names;
-}
 
 /** The names under which a record is filed for a reference parameter. */
 export function namesBy(parameter: NamedParameter, record: Resource): string[] {

@@ -1,4 +1,5 @@
 import { Controller, Get } from '@nestjs/common';
+import { NeedsToken } from '../access/permission.js';
 import { Settings } from '../settings/settings.js';
 import { asyncApi } from './asyncapi.js';
 import { openApi } from './openapi.js';
@@ -12,11 +13,13 @@ export class DescribeController {
   constructor(private readonly settings: Settings) {}
 
   @Get('openapi.json')
+  @NeedsToken()
   openApi(): object {
-    return openApi(this.settings.baseUrl, VERSION);
+    return openApi(this.settings, VERSION);
   }
 
   @Get('asyncapi.json')
+  @NeedsToken()
   asyncApi(): object {
     return asyncApi(this.settings, VERSION);
   }

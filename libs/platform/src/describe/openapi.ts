@@ -1,4 +1,5 @@
 import { DELIVERY_STATES, EVENT_PATTERNS } from '#documents';
+import type { Settings } from '../settings/settings.js';
 import { FILTERS, oneOf, ref, SCHEMAS, SUBSCRIPTION_STATES, text, type Schema } from './schemas.js';
 
 interface Operation {
@@ -124,7 +125,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
 };
 
-export function openApi(baseUrl: string, version: string): object {
+export function openApi({ baseUrl, hasAccessControl }: Settings, version: string): object {
   const paths: Record<string, object> = {};
   for (const [route, operation] of Object.entries(OPERATIONS)) {
     const [method = '', path = ''] = route.split(' ');
@@ -141,7 +142,11 @@ export function openApi(baseUrl: string, version: string): object {
     servers: [{ url: baseUrl }],
     paths,
     webhooks: { event: { post: WEBHOOK } },
-    components: { schemas: SCHEMAS },
+    ...(hasAccessControl && { security: [{ token: [] }] }),
+    components: {
+      schemas: SCHEMAS,
+      securitySchemes: { token: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } },
+    },
   };
 }
 

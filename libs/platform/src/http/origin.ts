@@ -10,22 +10,32 @@ import type { Request } from './request.js';
 export function originCheck({
   baseUrl,
   noAuth,
+  hasAccessControl,
+  corsOrigins = [],
 }: Settings): (request: Request) => Refusal | undefined {
   const base = new URL(baseUrl);
+  // A page whose name has been pointed here has no token.
+  const takesAnyHost = noAuth || hasAccessControl;
+  const welcome = new Set([base.origin, ...corsOrigins]);
   return ({ headers: { host = '', origin } }) => {
     const hostname = host.replace(/:\d+$/, '').toLowerCase();
-    if (!noAuth && host !== '' && !isLoopback(hostname) && hostname !== base.hostname) {
+    if (!takesAnyHost && host !== '' && !isLoopback(hostname) && hostname !== base.hostname) {
       return Refusal.of(
         'forbidden',
         'forbidden',
         'The Host header names another server: use this server’s address, or set CARTULARY_BASE_URL.',
       );
     }
-    if (origin !== undefined && origin !== base.origin && URL.parse(origin)?.host !== host) {
+    if (
+      origin !== undefined &&
+      !welcome.has(origin) &&
+      !welcome.has('*') &&
+      URL.parse(origin)?.host !== host
+    ) {
       return Refusal.of(
         'forbidden',
         'forbidden',
-        'The Origin header names another site, whose pages may not use this server.',
+        'The Origin header names another site, whose pages may not use this server unless CARTULARY_CORS_ORIGINS lists it.',
       );
     }
     return undefined;

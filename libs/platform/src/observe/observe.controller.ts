@@ -1,5 +1,9 @@
-import { Controller, Get, Res } from '@nestjs/common';
+import { Controller, Get, Req, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { forbidden } from '#documents';
+import { NeedsToken, Open } from '../access/permission.js';
+import { visitOf } from '../access/visit.js';
+import type { Request } from '../http/request.js';
 import { Health } from './health.js';
 import { Metrics } from './metrics.js';
 
@@ -11,11 +15,13 @@ export class ObserveController {
   ) {}
 
   @Get('health/live')
+  @Open()
   live(): object {
     return { status: 'up' };
   }
 
   @Get('health/ready')
+  @Open()
   async ready(@Res() reply: FastifyReply): Promise<void> {
     const checks = await this.health.report();
     const isUp = Object.values(checks).every((state) => state === 'up');
@@ -23,7 +29,12 @@ export class ObserveController {
   }
 
   @Get('metrics')
-  async scrape(@Res() reply: FastifyReply): Promise<void> {
+  @NeedsToken()
+  async scrape(@Req() request: Request, @Res() reply: FastifyReply): Promise<void> {
+    if (visitOf(request).rights.hasPatientScope)
+      throw forbidden(
+        'Metrics count every patient’s records, so they take a token with no patient scope.',
+      );
     const { registry } = this.metrics;
     await reply.type(registry.contentType).send(await registry.metrics());
   }

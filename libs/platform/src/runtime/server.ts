@@ -2,10 +2,16 @@ import 'reflect-metadata';
 import { Module, type DynamicModule, type LoggerService, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyInstance } from 'fastify';
 import { StartupError } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
 import { Blobs, migrate, Store, type Collection, type Migration } from '#storage';
+import { allowOrigins } from '../access/cors.js';
+import { AccessGuard } from '../access/guard.js';
+import { httpsOptions } from '../access/tls.js';
+import { Verifier } from '../access/verifier.js';
+import { AuditTrail } from '../audit/trail.js';
 import { Clock } from '../clock.js';
 import { DescribeController } from '../describe/describe.controller.js';
 import { createAdapter } from '../http/adapter.js';
@@ -33,7 +39,7 @@ export interface Server {
 }
 
 @Module({ controllers: [ObserveController, DescribeController] })
-class PlatformModule {}
+export class PlatformModule {}
 
 /** Runs the given services in this process, on one port. */
 export async function startServer(
@@ -54,16 +60,22 @@ export async function startServer(
 class Runtime implements Server {
   private readonly health = new Health();
   private readonly metrics = new Metrics();
+  private readonly verifier: Verifier;
+  /** The process has one, which writes to the outbox of the first of its services. */
+  private trail?: AuditTrail;
   /** Run in reverse, so that nothing loses a thing that it depends on. */
   private readonly closers: (() => Promise<void>)[] = [];
 
   constructor(
     private readonly settings: Settings,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.verifier = new Verifier(settings);
+  }
 
   async start(services: readonly Service[]): Promise<void> {
     const { settings, log, health, metrics } = this;
+    const https = httpsOptions(settings);
     const policy = await openPolicy(settings, log);
     const backend = await openBackend(settings, log);
     this.closers.push(() => backend.close());
@@ -84,10 +96,15 @@ class Runtime implements Server {
     ];
     const app = await NestFactory.create<NestFastifyApplication>(
       { module: PlatformModule, imports, providers },
-      createAdapter(settings, log, metrics, errors),
+      createAdapter(settings, log, metrics, errors, https),
       { bodyParser: false, abortOnError: false, logger: nestLogger(log) },
     );
     this.closers.push(() => drain(app));
+    await guardRoutes(
+      app,
+      new AccessGuard(settings, this.verifier, this.trail as AuditTrail),
+      settings,
+    );
     await app
       .useGlobalFilters(errors)
       .listen(settings.port, settings.host)
@@ -123,6 +140,11 @@ class Runtime implements Server {
     const outbox = new Outbox(store, bus, log);
     outbox.start();
     this.closers.push(() => outbox.stop());
+    if (!this.trail) {
+      const trail = (this.trail = new AuditTrail(store, outbox, log));
+      trail.start();
+      this.closers.push(() => trail.stop());
+    }
     this.health.add(`${name} database`, () => store.ping());
     this.metrics.trackOutbox(name, () => outbox.ageSeconds);
     const consumers = new Consumers(bus, name, log, (topic, fate) =>
@@ -134,6 +156,7 @@ class Runtime implements Server {
       providers: [
         { provide: Settings, useValue: this.settings },
         { provide: Policy, useValue: policy },
+        { provide: Verifier, useValue: this.verifier },
         { provide: Metrics, useValue: this.metrics },
         { provide: Logger, useValue: log },
         { provide: Store, useValue: store },
@@ -145,6 +168,20 @@ class Runtime implements Server {
       ],
     };
   }
+}
+
+async function guardRoutes(
+  app: NestFastifyApplication,
+  guard: AccessGuard,
+  { corsOrigins }: Settings,
+): Promise<void> {
+  const fastify = app.getHttpAdapter().getInstance() as unknown as FastifyInstance;
+  if (corsOrigins) await allowOrigins(fastify, corsOrigins);
+  fastify.addHook('onSend', (request, reply, _payload, done) => {
+    guard.onAnswer(request, reply);
+    done();
+  });
+  app.useGlobalGuards(guard);
 }
 
 /** Node closes the connections that are idle when it stops listening, but not those that become so. */

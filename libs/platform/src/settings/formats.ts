@@ -43,6 +43,38 @@ export function readBaseUrl(text: string): string | undefined {
   return url.href === url.origin + url.pathname ? url.href.replace(/\/+$/, '') : undefined;
 }
 
+/** It is kept as it was written, since an issuer is compared letter for letter. */
+export function readHttpUrl(text: string): string | undefined {
+  return /^https?:$/.test(URL.parse(text)?.protocol ?? '') ? text : undefined;
+}
+
+export interface Rate {
+  requests: number;
+  periodMs: number;
+}
+
+/** As in `100/s` or `5000/10m`. */
+export function readRate(text: string): Rate | 'off' | undefined {
+  if (text === 'off') return text;
+  const [, requests, length, unit = ''] =
+    /^([1-9]\d{0,8})\/([1-9]\d{0,3})?([smh])$/.exec(text) ?? [];
+  const periodMs = readDuration(`${length ?? 1}${unit}`);
+  const isFit = requests && periodMs && periodMs <= 86_400_000;
+  return isFit ? { requests: Number(requests), periodMs } : undefined;
+}
+
+/** An origin as a browser sends it, or `*`. */
+export function readOrigin(text: string): string | undefined {
+  if (text === '*') return text;
+  const origin = readBaseUrl(text);
+  return origin === URL.parse(text)?.origin ? origin : undefined;
+}
+
+/** An address, or a CIDR range. */
+export function isAddressOrRange(text: unknown): boolean {
+  return isHostOrRange(text) && isIP(String(text).replace(/\/[1-9]\d*$/, '')) !== 0;
+}
+
 export function readSmtpUrl(text: string): string | undefined {
   const url = URL.parse(text);
   const isServer = url && /^smtps?:$/.test(url.protocol) && url.hostname !== '';

@@ -48,7 +48,15 @@ it.each([
   [{ MAIL_ALLOW: '*example.org' }, 'CARTULARY_MAIL_ALLOW'],
   [{ KAFKA_BROKERS: 'kafka:9092' }, 'Set both CARTULARY_MONGODB_URI'],
   [{ HOST: '0.0.0.0' }, '--no-auth'],
-  [{ AUTH_SECRET: 'x' }, 'CARTULARY_AUTH_SECRET is not supported'],
+  [{ AUTH_SECRET: 'x' }, 'CARTULARY_AUTH_SECRET (--auth-secret) must be at least 32 random'],
+  [{ AUTH_SECERT: 'x' }, 'CARTULARY_AUTH_SECERT is not a setting'],
+  [{ AUTH_AUDIENCE: 'x' }, 'need CARTULARY_AUTH_ISSUER'],
+  [{ AUTH_ISSUER: 'x', NO_AUTH: 'true' }, 'CARTULARY_NO_AUTH contradicts'],
+  [{ CORS_ORIGINS: '*' }, 'can be * only with access control'],
+  [{ CORS_ORIGINS: 'https://app.example/path' }, 'must be a list of origins'],
+  [{ TLS_CLIENT_CA: 'ca.pem' }, 'HTTPS needs both'],
+  [{ TRUSTED_PROXIES: 'proxy.example' }, 'must be a list of addresses or CIDR ranges'],
+  [{ RATE_LIMIT: '100' }, 'must be off, or a rate such as 100/s'],
 ])('refuses %j', (variables, message) => {
   expect(() => load(variables)).toThrow(message);
 });

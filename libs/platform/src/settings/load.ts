@@ -6,19 +6,42 @@ import { SETTING_GROUPS, Settings } from './settings.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-/** To ignore one of these would leave its operator trusting in a protection that is not there. */
-const UNSUPPORTED = /^CARTULARY_AUTH_\w+$/;
+/** To pass over a mistyped one would leave its operator trusting in a protection that is not there. */
+const PROTECTIVE = /^CARTULARY_(AUTH|TLS)_/;
+
+const USUAL_RATE = { requests: 60_000, periodMs: 60_000 };
 
 /** Rules that span several settings. Each gives a message if it is broken. */
 const COMBINATIONS: ((settings: Settings) => string | false)[] = [
   ({ mongodbUri, kafkaBrokers }) =>
     !mongodbUri !== !kafkaBrokers &&
     'Set both CARTULARY_MONGODB_URI and CARTULARY_KAFKA_BROKERS for a cluster, or neither to run standalone.',
-  ({ host, noAuth }) =>
+  ({ host, noAuth, hasAccessControl }) =>
     !isLoopback(host) &&
     !noAuth &&
+    !hasAccessControl &&
     `CARTULARY_HOST is ${host}, where anyone who can reach the server could read every document. ` +
-      'Listen on 127.0.0.1, or pass --no-auth if something in front of the server controls access.',
+      'Set CARTULARY_AUTH_ISSUER or CARTULARY_AUTH_SECRET, or pass --no-auth if something in front of the server controls access.',
+  ({ noAuth, hasAccessControl }) =>
+    noAuth &&
+    hasAccessControl &&
+    'CARTULARY_NO_AUTH contradicts the CARTULARY_AUTH_… settings: unset one or the other.',
+  ({ authIssuer, authJwksUrl, authAudience }) =>
+    !authIssuer &&
+    Boolean(authJwksUrl ?? authAudience) &&
+    'CARTULARY_AUTH_JWKS_URL and CARTULARY_AUTH_AUDIENCE need CARTULARY_AUTH_ISSUER, the OAuth server that they are for.',
+  ({ authSecret, authOldSecret }) =>
+    !authSecret &&
+    authOldSecret !== undefined &&
+    'CARTULARY_AUTH_OLD_SECRET needs CARTULARY_AUTH_SECRET, the one that has replaced it.',
+  ({ corsOrigins, hasAccessControl }) =>
+    !hasAccessControl &&
+    (corsOrigins?.includes('*') ?? false) &&
+    'CARTULARY_CORS_ORIGINS can be * only with access control: any web page could read every document.',
+  ({ tlsCert, tlsKey, tlsClientCa }) =>
+    Boolean(tlsCert ?? tlsKey ?? tlsClientCa) &&
+    !(tlsCert && tlsKey) &&
+    'HTTPS needs both CARTULARY_TLS_CERT and CARTULARY_TLS_KEY.',
   ({ kafkaSaslUsername, kafkaSaslPassword }) =>
     !kafkaSaslUsername !== !kafkaSaslPassword &&
     'Set both CARTULARY_KAFKA_SASL_USERNAME and CARTULARY_KAFKA_SASL_PASSWORD, or neither.',
@@ -56,13 +79,16 @@ export function loadSettings(environment: Environment, flags: Environment = {}):
         `${row.variable} (${row.flag}) must be ${row.form}${row.secret ? '' : `, not ${quote(text)}`}.`,
     );
   if (messages.length === 0) messages.push(...COMBINATIONS.flatMap((rule) => rule(settings) || []));
-  for (const [name, value] of Object.entries(environment)) {
-    if (value && UNSUPPORTED.test(name))
-      messages.push(`${name} is not supported by this release: unset it.`);
+  for (const name of unknownVariables(environment)) {
+    if (environment[name] && PROTECTIVE.test(name))
+      messages.push(`${name} is not a setting: correct it, or unset it.`);
   }
   if (messages.length > 0) throw new StartupError(messages.join('\n'));
 
-  settings.baseUrl ||= `http://${addressFor(settings.host)}:${settings.port}`;
+  const { tlsCert, host, port, hasAccessControl } = settings;
+  settings.baseUrl ||= `${tlsCert ? 'https' : 'http'}://${addressFor(host)}:${port}`;
+  settings.webhookPrivate ??= hasAccessControl ? 'refuse' : 'allow';
+  settings.rateLimit ??= hasAccessControl ? USUAL_RATE : 'off';
   return settings;
 }
 

@@ -23,6 +23,10 @@ const Groups = Object as unknown as new () => ServerSettings &
 
 /** Every setting, read and checked. Durations are in milliseconds and sizes in bytes. */
 export class Settings extends Groups {
+  get hasAccessControl(): boolean {
+    return this.authIssuer !== undefined || this.authSecret !== undefined;
+  }
+
   get fhirBase(): string {
     return `${this.baseUrl}/fhir`;
   }

@@ -39,12 +39,12 @@ export class DeliverySettings {
 
   @Setting(
     {
-      help: 'Whether webhooks may reach private, loopback and link-local addresses, if there is no list.',
-      ...choice('allow', 'refuse'),
+      help: 'Whether webhooks may reach private, loopback and link-local addresses, if there is no list. By default, only without access control.',
+      form: 'one of allow, refuse',
     },
     IsIn(['allow', 'refuse']),
   )
-  webhookPrivate!: 'allow' | 'refuse';
+  webhookPrivate?: 'allow' | 'refuse';
 
   @Setting(
     {

@@ -1,0 +1,75 @@
+import {
+  isRecordType,
+  localId,
+  localTarget,
+  patientNamesOf,
+  type Activity,
+  type AuditLine,
+} from '#documents';
+import { AUDIT_KEYS, indexOfLine, patientsAskedFor } from '#fhir';
+import type { Collection, Transaction } from '#storage';
+import { Directory } from '../parties/directory.js';
+import { storedTypes } from '../records/catalog.js';
+import { RECORDS } from '../records/collections.js';
+import { BINARY_USES } from '../register/binaries.js';
+
+/** Rows are only ever inserted. */
+export const AUDIT: Collection<AuditLine> = { name: 'audit', keys: AUDIT_KEYS, index: indexOfLine };
+
+const MAX_ASKED_FOR = 100;
+const MAX_NAME = 1000;
+
+/** Enters an activity in the trail: a line for each patient that it concerns, as BALP has it. */
+export async function enter(
+  transaction: Transaction,
+  { patients = [], ...activity }: Activity,
+  fhirBase: string,
+): Promise<void> {
+  const { subject, related } = await whatIsKnownOf(transaction, activity.target);
+  const directory = new Directory(transaction);
+  const named = [...patients, subject, ...askedFor(activity, fhirBase).map((name) => [name])];
+  const resolved = await Promise.all(named.map((names) => resolve(directory, names)));
+  const distinct = [...new Map(resolved.map((names) => [names[0], names])).values()].filter(
+    ({ length }) => length > 0,
+  );
+
+  const common = { ...activity, related: activity.related ?? related };
+  if (distinct.length === 0) transaction.put(AUDIT, activity.id, common);
+  distinct.forEach((patient, i) => {
+    const id = i === 0 ? activity.id : `${activity.id}.${i}`;
+    transaction.put(AUDIT, id, { ...common, id, patient });
+  });
+}
+
+/** To read a patient's trail is not to read their records, and would otherwise add to that trail. */
+function askedFor({ request = '', transaction }: Activity, fhirBase: string): string[] {
+  const query = /\?(.*)/s.exec(request)?.[1];
+  if (query === undefined || transaction === 'ITI-81') return [];
+  return patientsAskedFor(new URLSearchParams(query), fhirBase)
+    .filter((name) => !/\p{Cc}/u.test(name))
+    .slice(0, MAX_ASKED_FOR);
+}
+
+async function whatIsKnownOf(
+  transaction: Transaction,
+  target: string | undefined,
+): Promise<{ subject: string[]; related?: string[] }> {
+  const { type = '', id = '' } = localTarget(target) ?? {};
+  if (type === 'Binary') {
+    const { subject = [], documents } = (await transaction.get(BINARY_USES, id)) ?? {};
+    return { subject, related: documents?.map((own) => `DocumentReference/${own}`) };
+  }
+  for (const stored of isRecordType(type) ? storedTypes(type) : []) {
+    const record = await transaction.get(RECORDS[stored], id);
+    if (record) return { subject: patientNamesOf(record.resource) };
+  }
+  return { subject: [] };
+}
+
+/** The Patient that the names mean now, so that the line stays theirs when an identifier moves. */
+async function resolve(directory: Directory, names: string[]): Promise<string[]> {
+  const [first = ''] = names;
+  const [holder] = localTarget(first) ? [first] : await directory.firstHolders(names, 'Patient');
+  if (!holder) return names.filter(({ length }) => length <= MAX_NAME);
+  return localId('Patient', holder) ? [await directory.survivor(holder)] : [];
+}

@@ -1,0 +1,70 @@
+import { Injectable } from '@nestjs/common';
+import {
+  beyondReach,
+  narrowest,
+  type Action,
+  type Reach,
+  type Rights,
+  type Verb,
+} from '#documents';
+import { Inquirer, type Visit } from '#platform';
+import { Binaries } from '../binaries/binaries.js';
+import type { Submittal } from '../submit/interaction.js';
+
+/** A query's verb is in its URL, which the registry reads. */
+const VERBS: Readonly<Record<Action, Verb | undefined>> = {
+  create: 'c',
+  update: 'u',
+  patch: 'u',
+  read: 'r',
+  query: undefined,
+};
+
+/** Whose records a submission may touch. Each entry takes the scope that it would take by itself. */
+export function reachOf({ interactions }: Submittal, rights: Rights): Reach {
+  return narrowest(
+    interactions.flatMap(({ action, type, path }) => {
+      const verb = VERBS[action];
+      return verb ? [rights.demand(type, verb, path)] : [];
+    }),
+  );
+}
+
+/** Keeps a caller who is confined to one patient from the bytes of any other. */
+@Injectable()
+export class Permits {
+  constructor(
+    private readonly binaries: Binaries,
+    private readonly inquirer: Inquirer,
+  ) {}
+
+  /** Bytes that no document has yet are their uploader's. */
+  async toRead(id: string, visit: Visit): Promise<void> {
+    const reach = visit.rights.demand('Binary', 'r');
+    if (!reach.patient) return;
+    const whose = await this.whose(id, reach.patient, visit);
+    if (whose !== 'theirs' && !(whose === 'unused' && (await this.isUploadOf(visit, id))))
+      throw beyondReach(reach);
+  }
+
+  /** The Binaries that a request may link to. The registry sees to it that bytes have one patient. */
+  linkable(reach: Reach, visit: Visit): Pick<Binaries, 'get'> {
+    const { patient } = reach;
+    if (!patient) return this.binaries;
+    return {
+      get: async (id) => {
+        const isOwn = await this.isUploadOf(visit, id);
+        if (!isOwn && (await this.whose(id, patient, visit)) !== 'theirs') throw beyondReach(reach);
+        return this.binaries.get(id);
+      },
+    };
+  }
+
+  private async whose(binary: string, party: string, visit: Visit): Promise<string | undefined> {
+    return (await this.inquirer.ask({ party, binary }, visit.correlationId)).binary;
+  }
+
+  private async isUploadOf({ rights }: Visit, id: string): Promise<boolean> {
+    return (await this.binaries.get(id))?.value.owner === rights.owner;
+  }
+}
