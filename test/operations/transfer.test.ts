@@ -29,7 +29,7 @@ const recipient = 'Practitioner/gp';
 
 describe.skipIf(!servers)('cartulary export and import', () => {
   const made = [];
-  let receiver, origin, folder, known;
+  let receiver, origin, folder, cluster, known;
 
   async function place(kind) {
     made.push(await (kind === 'cluster' ? prepareCluster(servers) : prepareStandalone()));
@@ -136,11 +136,18 @@ describe.skipIf(!servers)('cartulary export and import', () => {
     expect(statSync(join(folder.settings.DATA_DIR, 'registry.sqlite')).mode & 0o777).toBe(0o600);
   });
 
-  it('moves a folder into a cluster, and that into another, which carries on', async () => {
-    const last = await move(await move(folder, 'cluster'), 'cluster');
-    expect(last.tally).toBe(folder.tally);
-    await expectToCarryOn(last);
-    await everyProcess(last, (child) => child.stop('SIGKILL'));
+  it('moves a folder into a cluster', async () => {
+    cluster = await move(folder, 'cluster');
+  });
+
+  it('moves a cluster into another', async () => {
+    cluster = await move(cluster, 'cluster');
+    expect(cluster.tally).toBe(folder.tally);
+  });
+
+  it('leaves that cluster able to carry on', async () => {
+    await expectToCarryOn(cluster);
+    await everyProcess(cluster, (child) => child.stop('SIGKILL'));
   });
 
   it('moves a folder into another, which carries on and can be moved in its turn', async () => {
