@@ -1,13 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Readable, type Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import {
-  GridFSBucket,
-  MongoGridFSChunkError,
-  ObjectId,
-  type Db,
-  type GridFSBucketReadStream,
-} from 'mongodb';
+import { GridFSBucket, ObjectId, type Db, type GridFSFile } from 'mongodb';
 import { Blobs, BrokenBlob, type BlobEntry, type ByteRange, type ByteSource } from '../blobs.js';
 import { watched } from './watchdog.js';
 
@@ -48,11 +42,8 @@ export class GridFsBlobs extends Blobs {
   async read(id: string, range?: ByteRange): Promise<Readable> {
     const [file] = await this.run(this.bucket.find({ _id: fileId(id) }).toArray());
     if (!file) throw new BrokenBlob('missing');
-    const download = this.bucket.openDownloadStream(
-      file._id,
-      range && { start: range.start, end: range.end + 1 },
-    );
-    return Readable.from(this.chunksOf(download), { objectMode: false });
+    const whole = { start: 0, end: file.length - 1 };
+    return Readable.from(this.chunksOf(file, range ?? whole), { objectMode: false });
   }
 
   /** The driver's own delete rejects a file that was never finished. */
@@ -97,17 +88,18 @@ export class GridFsBlobs extends Blobs {
     return this.run(found.toArray());
   }
 
-  private async *chunksOf(download: GridFSBucketReadStream): AsyncGenerator<Buffer> {
-    const chunks: AsyncIterator<Buffer> = download[Symbol.asyncIterator]();
-    try {
-      for (;;) {
-        const next = await this.run(chunks.next().catch(asDamage));
-        if (next.done) return;
-        yield next.value;
-      }
-    } finally {
-      // Only this closes the cursor of a download that its reader has left.
-      download.abort().catch(() => undefined);
+  /**
+   * Asks for one chunk at a time. The driver's own stream fetches 16 MiB at once, and by a cursor
+   * that the server would end while it waited on a slow reader.
+   */
+  private async *chunksOf(file: GridFSFile, { start, end }: ByteRange): AsyncGenerator<Buffer> {
+    const { _id, chunkSize, length } = file;
+    const chunks = this.database.collection<{ data: Buffer }>(CHUNKS);
+    for (let at = start - (start % chunkSize); at <= end && at < length; at += chunkSize) {
+      const filter = { files_id: _id, n: at / chunkSize };
+      const chunk = await this.run(chunks.findOne(filter, { promoteBuffers: true }));
+      if (chunk?.data.length !== Math.min(chunkSize, length - at)) throw new BrokenBlob('damaged');
+      yield chunk.data.subarray(Math.max(start - at, 0), end + 1 - at);
     }
   }
 
@@ -133,8 +125,4 @@ function send(upload: Writable, bytes: Buffer): Promise<void> {
   return new Promise((resolve, reject) => {
     upload.write(bytes, (error) => (error ? reject(error) : resolve()));
   });
-}
-
-function asDamage(error: unknown): never {
-  throw error instanceof MongoGridFSChunkError ? new BrokenBlob('damaged', error) : error;
 }
