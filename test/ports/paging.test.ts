@@ -1,5 +1,5 @@
 import { beforeAll, expect, it } from 'vitest';
-import { findPage } from '#storage';
+import { findPage, scan } from '#storage';
 import { onBothAdapters } from '../support/adapters.js';
 
 const [left, right] = [{ name: 'left' }, { name: 'right' }];
@@ -20,6 +20,13 @@ onBothAdapters('A page that is bounded in bytes', (open) => {
   it('is read no further than the row that overfills it', async () => {
     const rows = await store.find(right, { limit: 10, maxBytes: 1000 });
     expect(rows.map(({ id, size }) => [id, size])).toEqual([...'bcd'].map((id) => [id, 402]));
+  });
+
+  it('does not end a scan', async () => {
+    const runs = [];
+    for await (const rows of scan(store, right, { limit: 10, maxBytes: 1000 }))
+      runs.push(rows.map(({ id }) => id).join(''));
+    expect(runs).toEqual(['bcd', 'eij']);
   });
 
   it('ends early, and leaves out no row of any collection', async () => {

@@ -72,7 +72,8 @@ export async function* scan<Value>(
     const last = rows.at(-1);
     if (!last) return;
     yield rows;
-    if (rows.length < query.limit) return;
+    // A run that was cut short by its size is not the last.
+    if (rows.length < query.limit && query.maxBytes === undefined) return;
     after = cursorOf(collection, last, query.sort);
   }
 }
