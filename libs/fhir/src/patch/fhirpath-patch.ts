@@ -1,13 +1,24 @@
 import { isObject, quote, Refusal, type Resource } from '#documents';
 import { R4 } from '../definitions/definitions.js';
 import type { ElementRow, Schema } from '../definitions/schema.js';
-import { elementNamed, locate, PatchFault, typeAt, type Node, type Place } from './locate.js';
+import {
+  elementNamed,
+  locate,
+  PatchFault,
+  typeAt,
+  type Allowance,
+  type Node,
+  type Place,
+} from './locate.js';
 
 /** A parameter or a part of one, already checked for structure. */
 interface Part extends Node {
   name: string;
   part?: Part[];
 }
+
+/** Enough for a hundred operations, each of which searches a list of a thousand. */
+const MAX_VISITS = 500_000;
 
 /** Applies a FHIRPath Patch, which is a Parameters resource, to `resource`, in place. */
 export function applyFhirPathPatch(
@@ -16,9 +27,10 @@ export function applyFhirPathPatch(
   path: string,
   schema = R4,
 ): void {
+  const allowance = { visits: MAX_VISITS };
   (patch.parameter ?? []).forEach((operation, i) => {
     try {
-      apply(resource, operation, schema);
+      apply(resource, operation, schema, allowance);
     } catch (error) {
       if (!(error instanceof PatchFault)) throw error;
       throw Refusal.of(
@@ -31,7 +43,7 @@ export function applyFhirPathPatch(
   });
 }
 
-function apply(resource: Resource, operation: Part, schema: Schema): void {
+function apply(resource: Resource, operation: Part, schema: Schema, allowance: Allowance): void {
   if (operation.name !== 'operation') throw new PatchFault('its name must be "operation"');
   const part = (name: string): Part => {
     const found = operation.part?.find((item) => item.name === name);
@@ -39,7 +51,7 @@ function apply(resource: Resource, operation: Part, schema: Schema): void {
     return found;
   };
   const text = (name: string): string => String(plainValue(part(name))?.value);
-  const places = locate(resource, text('path'), schema);
+  const places = locate(resource, text('path'), schema, allowance);
 
   switch (text('type')) {
     case 'add':

@@ -16,6 +16,11 @@ export interface Place {
 /** Why a patch cannot be applied, as the end of a sentence. */
 export class PatchFault extends Error {}
 
+/** How many more elements a patch's paths may look at. */
+export interface Allowance {
+  visits: number;
+}
+
 const STRING = String.raw`'((?:[^'\\]|\\.)*)'`;
 
 /** The steps of a path, each with what it selects from the places so far. */
@@ -39,7 +44,12 @@ const STEPS: [RegExp, (places: Place[], ...captured: string[]) => Place[]][] = [
  * `extension('url')` and `where(name = 'text')`. The whole language is not offered because it can
  * loop for ever, and a patch runs in the registry, in its patient's turn.
  */
-export function locate(resource: Resource, path: string, schema: Schema): Place[] {
+export function locate(
+  resource: Resource,
+  path: string,
+  schema: Schema,
+  allowance: Allowance,
+): Place[] {
   const { resourceType } = resource;
   let places: Place[] = [{ value: resource, type: resourceType, schema, key: '' }];
   let rest = `.${path.trim()}`.replace(new RegExp(String.raw`^\.${resourceType}\b`), '');
@@ -51,6 +61,10 @@ export function locate(resource: Resource, path: string, schema: Schema): Place[
         "its path may use only names, [n], first(), last(), extension('url') and where(name = 'text')",
       );
     }
+    // The name in a `where` is a path of its own, followed from each place.
+    const names = matched.replace(/'.*/s, '').split('.').length;
+    if ((allowance.visits -= Math.max(places.length, 1) * names) < 0)
+      throw new PatchFault('the paths so far look at too many elements, so split the patch');
     places = select(places, ...captured);
     rest = rest.slice(matched.length);
   }

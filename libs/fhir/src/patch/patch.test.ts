@@ -118,3 +118,12 @@ describe('JSON Patch', () => {
     },
   );
 });
+
+it('refuses a FHIRPath Patch whose paths would occupy the registry', () => {
+  const part = [
+    { name: 'type', valueCode: 'delete' },
+    { name: 'path', valueString: `Patient.name.where(${'a.'.repeat(300_000)}a = 'x')` },
+  ];
+  const patch = { resourceType: 'Parameters', parameter: [{ name: 'operation', part }] };
+  expect(() => apply('fhirpath', patch)).toThrow('too many elements');
+});
