@@ -1,11 +1,14 @@
+import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { problemsIn } from '../support/client.js';
 import { binary, document, entry, patient, transaction } from '../support/fixtures.js';
+import { cda } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
+import { headOf, wireTo } from '../support/wire.js';
 
 const someone = { identifier: { system: 'https://hospital.example/mrn', value: 'bad-input' } };
 
-onBothSetups('Bad input', (api) => {
+onBothSetups('Bad input', (api, deployment) => {
   it('lists every fault of structure, each with its place', async () => {
     const broken = document(someone, {
       status: 'final',
@@ -146,6 +149,90 @@ onBothSetups('Bad input', (api) => {
     ],
   ])('answers %i with an OperationOutcome (%#)', async (status, send) => {
     expect(problemsIn(await send(), status)).toHaveLength(1);
+  });
+
+  const DTD = '<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;&a;">]>';
+  const xml = (root, content = '') => `<${root} xmlns="http://hl7.org/fhir">${content}</${root}>`;
+  const div = (content) => `<div xmlns="http://www.w3.org/1999/xhtml">${content}</div>`;
+  const generate = (text) =>
+    api.post('DocumentReference/$generate-metadata', binary(Buffer.from(text), 'text/xml'));
+
+  it.each([
+    ['/fhir', 'Bundle'],
+    ['Patient', 'Patient'],
+    ['r4b/Patient', 'Patient'],
+    ['stu3/Patient', 'Patient'],
+    ['dstu2/Patient', 'Patient'],
+    ['Patient/$validate', 'Patient'],
+    ['Binary', 'Binary'],
+    ['Subscription', 'Subscription'],
+  ])('refuses XML with a DTD at %s', async (path, root) => {
+    for (const encoding of ['utf8', 'utf16le']) {
+      const body = Buffer.from(`\ufeff${DTD}${xml(root, '<id value="&b;"/>')}`, encoding);
+      const { text } = await api.post(path, body, 'application/fhir+xml').expect(400);
+      expect(text).toContain('a DOCTYPE is not allowed');
+    }
+  });
+
+  it.each([
+    [
+      'a patch',
+      () =>
+        api
+          .http('patch', 'Patient/x')
+          .type('text/xml')
+          .send(DTD + xml('Parameters')),
+    ],
+    [
+      'a narrative',
+      () => api.post('Patient', patient({ text: { status: 'generated', div: DTD + div('&b;') } })),
+    ],
+    ['a CDA document', () => generate(cda({ patientIds: ['1'] }).replace('?>', `?>${DTD}`))],
+    ['a FHIR document', () => generate(DTD + xml('Bundle'))],
+  ])('refuses a DTD in %s', async (_where, send) => {
+    expect((await send().expect(400)).text).toContain('a DOCTYPE is not allowed');
+  });
+
+  it('keeps a document with a DTD as bytes, which it does not read', async () => {
+    const bytes = Buffer.from(`${DTD}<x>&b;</x>`);
+    const { headers } = await api.post('Binary', bytes, 'text/xml').accept('json').expect(201);
+    expect((await api.bytes(headers.location)).body).toEqual(bytes);
+  });
+
+  it.each([
+    ['JSON', () => `{"resourceType":"Patient","x":[${'0,'.repeat(15e6)}0]}`, 'json'],
+    ['XML', () => xml('Patient', '<a/>'.repeat(5e6)), 'xml'],
+    ['a comment', () => xml('Patient', `<!--${'-a'.repeat(10e6)}-->`), 'xml'],
+    ['narratives', () => JSON.stringify(Array(20).fill(div('<b/>'.repeat(250_000)))), 'json'],
+  ])('refuses %s of millions of tiny parts', async (_kind, text, format) => {
+    const response = await api
+      .post('Patient', gzipSync(text()), `application/fhir+${format}`)
+      .set({ 'Content-Encoding': 'gzip', Accept: 'application/fhir+json' });
+    expect(problemsIn(response, 413)).toEqual([['too-costly', undefined]]);
+  });
+
+  const chunked = { 'transfer-encoding': 'chunked', 'content-type': 'application/json' };
+  // A proxy would answer these itself, so they go straight to the first instance: a repository.
+  const answerTo = (text) => wireTo(deployment.ports[0]).send(text).answer();
+
+  it.each([
+    ['a long URL', 431, headOf(`GET /fhir/Patient?name=${'a'.repeat(20_000)}`)],
+    ['long headers', 431, headOf('GET /fhir/Patient', { cookie: 'a'.repeat(200_000) })],
+    ['what is not HTTP', 400, 'HELO exchange\r\n'],
+    ['a bad header', 400, headOf('GET /fhir/Patient', { 'a b': 'c' })],
+    ['two lengths', 400, headOf('POST /fhir', { ...chunked, 'content-length': 1 })],
+    ['a bad chunk', 400, `${headOf('POST /fhir', chunked)}1\r\n{\r\nzz\r\n`],
+    ['no Host', 400, 'GET /fhir/Binary/x HTTP/1.1\r\nconnection: close\r\n\r\n'],
+  ])('answers %s with %i and an OperationOutcome', async (_kind, status, text) => {
+    const response = await answerTo(text);
+    expect(problemsIn(response, status)).toHaveLength(1);
+    expect(response.headers['content-type']).toMatch(/^application\/fhir\+json/);
+  });
+
+  it('answers a long URL under /api with a problem document', async () => {
+    const { headers, body } = await answerTo(headOf(`GET /api/submissions/${'a'.repeat(20_000)}`));
+    expect(headers['content-type']).toMatch(/^application\/problem\+json/);
+    expect(body).toMatchObject({ status: 431, detail: expect.stringContaining('16384 bytes') });
   });
 
   it('answers with a problem document under /api', async () => {

@@ -13,6 +13,12 @@ export function documentLimit({ maxDocumentSize }: Settings): Limit {
   return { bytes: Math.min(maxDocumentSize, 2 ** 31 - 1), name: 'CARTULARY_MAX_DOCUMENT_SIZE' };
 }
 
+/** For an upload that is not yet known to be a document, or a Binary resource. */
+export function uploadLimit(settings: Settings): Limit {
+  const [document, request] = [documentLimit(settings), requestLimit(settings)];
+  return document.bytes >= request.bytes ? document : request;
+}
+
 /** A full set has a Binary for each document, and may patch one that it replaces and name an author. */
 export function entryCountProblems(count: number, { maxSetDocuments }: Settings): Problem[] {
   if (count <= maxSetDocuments * 4 + 100) return [];

@@ -16,6 +16,7 @@ import {
   Settings,
   streamBody,
   visitOf,
+  within,
   type Request,
   type Visit,
 } from '#platform';
@@ -30,9 +31,9 @@ import { bytesProblems } from '../submit/by-policy.js';
 import { binaryProblems, decodeBinary } from '../submit/content.js';
 import { idempotencyOf, type Idempotency } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
-import { documentLimit, requestLimit } from '../submit/limits.js';
+import { documentLimit, requestLimit, uploadLimit } from '../submit/limits.js';
 import { newBinaryId } from '../submit/targets.js';
-import { opensAsBinary, peek } from './sniff.js';
+import { mayBeBinary, sniff } from './sniff.js';
 
 /** Stores bytes ahead of the document that will describe them. The registry has no part in this. */
 @Injectable()
@@ -99,15 +100,28 @@ export class Uploader {
       throw Refusal.of('unsupported-media', 'not-supported', message);
     }
     const resource = { resourceType: 'Binary', id: newBinaryId(), contentType: type } as const;
+    const limit = formatOf(type) ? uploadLimit(this.settings) : documentLimit(this.settings);
+    const sent = streamBody(request, limit);
+    // Left half read by a failure, the body would stall the next request on its connection.
+    return this.receive(request, resource, sent).finally(() => sent.return(undefined));
+  }
+
+  private async receive(
+    request: Request,
+    resource: Binary & { id: string; contentType: string },
+    sent: AsyncGenerator<Buffer>,
+  ): Promise<Prepared> {
     const essence = contentType(request)?.essence ?? '';
     const format = formatOf(essence);
-    const limit = format === 'json' ? requestLimit(this.settings) : documentLimit(this.settings);
-    const [head, body] = await peek(streamBody(request, limit));
-    if (!format || (format === 'xml' && !opensAsBinary(head)))
-      return this.binaries.prepareStream(this.admitted(resource), body);
+    if (!format) return this.binaries.prepareStream(this.admitted(resource), sent);
+    const { isDocument, body } = await sniff(request, sent, format);
+    if (isDocument) {
+      const document = within(request, body, documentLimit(this.settings));
+      return this.binaries.prepareStream(this.admitted(resource), document);
+    }
 
     // The body is a Binary resource, or else a document that happens to be JSON.
-    const bytes = await collect(body, requestLimit(this.settings));
+    const bytes = await collect(request, within(request, body, requestLimit(this.settings)));
     const wrapped = this.unwrap(this.parse(request, essence, bytes), resource.id);
     const [prepared] = await this.binaries.prepareAll([
       wrapped ?? { resource: this.admitted(resource), bytes, ...measure(bytes) },
@@ -142,7 +156,9 @@ export class Uploader {
     try {
       return bodyAsFhir(request, bytes, this.settings.maxDepth, 'Binary');
     } catch (error) {
-      if (/xml|fhir/.test(essence)) throw error;
+      // One that was only too costly to read may be a Binary, and must not be kept as its own text.
+      const isCostly = error instanceof Refusal && /^(overloaded|too-large)$/.test(error.category);
+      if (/xml|fhir/.test(essence) || (isCostly && mayBeBinary(bytes, 'json'))) throw error;
       return undefined;
     }
   }

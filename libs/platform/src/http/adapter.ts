@@ -1,8 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
+import type { Socket } from 'node:net';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
+import { Refusal } from '#documents';
+import { Limits } from '../limits/limits.js';
 import type { Logger } from '../observe/logger.js';
 import type { Metrics } from '../observe/metrics.js';
 import type { Settings } from '../settings/settings.js';
@@ -11,6 +14,7 @@ import type { Reply } from './fhir.js';
 import { originCheck } from './origin.js';
 import { releaseCheck, withoutRelease } from './releases.js';
 import type { Request } from './request.js';
+import { refuseUnreadable, type ClientError } from './unreadable.js';
 
 export function createAdapter(
   settings: Settings,
@@ -20,17 +24,28 @@ export function createAdapter(
   https?: ServerOptions,
 ): FastifyAdapter {
   const prefix = new URL(settings.baseUrl).pathname;
+  const limits = new Limits(settings);
+  const { slowClients } = limits;
   const adapter = new FastifyAdapter({
     genReqId: correlationId,
     rewriteUrl: (raw: IncomingMessage) =>
       withoutRelease(raw, withDollars(withoutPrefix(raw.url ?? '/', prefix)), settings.fhirBase),
     routerOptions: { ignoreTrailingSlash: true },
-    frameworkErrors: (error: Error, request: Request, reply: Reply) =>
-      void errors.answer(error, request, reply),
+    frameworkErrors: (error: Error, request: Request, reply: Reply) => {
+      slowClients.watch(reply.raw);
+      void errors.answer(error, request, reply);
+    },
+    clientErrorHandler: (error: ClientError, socket: Socket) =>
+      refuseUnreadable(error, socket, slowClients.latestOn(socket), settings.headersTimeout),
     skipMiddie: true,
-    ...(https && { https }),
+    ...(https
+      ? { https: { ...serverOptions(settings), ...https } }
+      : { http: serverOptions(settings) }),
   });
   const fastify = adapter.getInstance<FastifyInstance>();
+  limits.install(fastify);
+  // RFC 9110 lets a server ignore an expectation that it does not know. Node would send a bare 417.
+  fastify.server.on('checkExpectation', (raw, response) => fastify.routing(raw, response));
 
   // Each handler reads its own body: one streams it, another needs its exact bytes.
   fastify.removeAllContentTypeParsers();
@@ -43,7 +58,7 @@ export function createAdapter(
       'x-content-type-options': 'nosniff',
       'cache-control': 'no-store',
     });
-    const refusal = checkOrigin(request) ?? releaseCheck(request);
+    const refusal = hostCheck(request) ?? checkOrigin(request) ?? releaseCheck(request);
     if (refusal) void errors.answer(refusal, request, reply);
     else done();
   });
@@ -63,6 +78,25 @@ export function createAdapter(
     },
   );
   return adapter;
+}
+
+function serverOptions({ headersTimeout }: Settings): ServerOptions {
+  return {
+    headersTimeout,
+    handshakeTimeout: headersTimeout,
+    connectionsCheckingInterval: Math.ceil(headersTimeout / 4),
+    // A whole request has no deadline: its body is held to a rate instead.
+    requestTimeout: 0,
+    // Node's own refusal has no body.
+    requireHostHeader: false,
+  };
+}
+
+/** RFC 9112, 3.2. */
+function hostCheck({ raw, headers }: Request): Refusal | undefined {
+  return raw.httpVersion === '1.1' && headers.host === undefined
+    ? Refusal.of('invalid', 'required', 'An HTTP/1.1 request needs a Host header.')
+    : undefined;
 }
 
 /** The caller's own id if it is fit for a log, so that one id can span several systems. */

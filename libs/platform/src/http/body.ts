@@ -1,7 +1,8 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { isObject, quote, Refusal, refuseIfAny } from '#documents';
-import { decodeText, DIALECTS, formatOf, MEDIA_TYPES, parseBody, type Parsed } from '#fhir';
+import { decodeText, DIALECTS, formatOf, MEDIA_TYPES, parseBody, Tally, type Parsed } from '#fhir';
+import { Limits } from '../limits/limits.js';
 import { bodyRelease, spoken } from './negotiation.js';
 import { charsetOf, contentType, header, type Request } from './request.js';
 
@@ -21,24 +22,31 @@ export async function* streamBody(request: Request, limit: Limit): AsyncGenerato
       `The Content-Encoding ${quote(encoding)} is not supported: send the body as it is, or in gzip.`,
     );
   }
-  checkSize(Number(header(request, 'content-length') ?? 0), limit);
-  const sent = bounded(arriving(request), limit);
-  yield* /gzip/i.test(encoding) ? bounded(unpacked(sent), limit) : sent;
+  const sent = within(request, arriving(request), limit);
+  yield* /gzip/i.test(encoding) ? within(request, unpacked(sent), limit) : sent;
 }
 
-async function* arriving({ raw }: Request): AsyncGenerator<Buffer> {
+async function* arriving(request: Request): AsyncGenerator<Buffer> {
+  const { raw } = request;
+  const { slowClients } = Limits.of(request);
+  // The socket must outlive a refusal, or the client would never hear of it.
+  const chunks = raw.iterator({ destroyOnReturn: false }) as AsyncGenerator<Buffer, void>;
   try {
-    // The socket must outlive a refusal, or the client would never hear of it.
-    yield* raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+    for (;;) {
+      const { done, value } = await slowClients.inTime(raw, chunks.next());
+      if (done) return;
+      yield value;
+    }
   } catch (error) {
-    if (raw.complete) throw error;
+    if (error instanceof Refusal) throw error;
     throw Refusal.of(
       'invalid',
       'structure',
-      'The connection closed before the whole body had arrived.',
+      'The connection closed before the whole body had been read.',
     );
   } finally {
-    raw.resume();
+    // It is not awaited, since it queues behind a read that a slow client may never satisfy.
+    void chunks.return().then(() => raw.resume());
   }
 }
 
@@ -52,12 +60,22 @@ async function* unpacked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   }
 }
 
-async function* bounded(chunks: AsyncIterable<Buffer>, limit: Limit): AsyncGenerator<Buffer> {
+/** A request's body, refused once its declared length or its real one passes the limit. */
+export async function* within(
+  request: Request,
+  chunks: AsyncIterable<Buffer>,
+  limit: Limit,
+): AsyncGenerator<Buffer> {
+  checkSize(declaredSize(request), limit);
   let size = 0;
   for await (const chunk of chunks) {
     checkSize((size += chunk.length), limit);
     yield chunk;
   }
+}
+
+function declaredSize(request: Request): number {
+  return Number(header(request, 'content-length') ?? 0);
 }
 
 function checkSize(size: number, { bytes, name }: Limit): void {
@@ -67,13 +85,22 @@ function checkSize(size: number, { bytes, name }: Limit): void {
 }
 
 export function readBody(request: Request, limit: Limit): Promise<Buffer> {
-  return collect(streamBody(request, limit), limit);
+  return collect(request, streamBody(request, limit));
 }
 
-export async function collect(source: AsyncIterable<Buffer>, limit: Limit): Promise<Buffer> {
+export async function collect(request: Request, source: AsyncIterable<Buffer>): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  for await (const chunk of bounded(source, limit)) chunks.push(chunk);
+  let size = 0;
+  for await (const chunk of source) {
+    await holdMemory(request, (size += chunk.length));
+    chunks.push(chunk);
+  }
   return Buffer.concat(chunks);
+}
+
+/** Charges a request, until it is answered, for holding so many bytes in all. It may have to wait. */
+export function holdMemory(request: Request, size: number): Promise<void> {
+  return Limits.of(request).memory.hold(request, size, declaredSize(request));
 }
 
 /** Refuses a request whose media type is not one of `accepted`. */
@@ -96,6 +123,9 @@ export function bodyAsJson(request: Request, body: Buffer, maxDepth: number): un
   return parseBody(body, 'json', { charset: charsetOf(request), maxDepth }).value;
 }
 
+/** Once parsed, a value weighs on memory like this many bytes of a body, however short its text. */
+const VALUE_BYTES = 64;
+
 export const FHIR_TYPES: readonly string[] = [...MEDIA_TYPES.json, ...MEDIA_TYPES.xml];
 
 /**
@@ -111,9 +141,12 @@ export function bodyAsFhir(
   const format = formatOf(header(request, 'content-type')) ?? 'json';
   spoken.set(request, format);
   const schema = format === 'xml' ? DIALECTS[bodyRelease(request)].schema : undefined;
-  const parsed = parseBody(body, format, { charset: charsetOf(request), maxDepth, schema });
+  const tally = new Tally();
+  const parsed = parseBody(body, format, { charset: charsetOf(request), maxDepth, schema, tally });
   const { value } = parsed;
-  if (!isObject(value) || (only && value.resourceType !== only)) return parsed;
+  if (only && !(isObject(value) && value.resourceType === only)) return parsed;
+  Limits.of(request).memory.holdNow(request, tally.values * VALUE_BYTES);
+  if (!isObject(value)) return parsed;
   const read = DIALECTS[bodyRelease(request)].read(parsed);
   // What could not be read has lost its type, and would be taken for a document.
   if (only && read !== parsed) refuseIfAny(read.problems);

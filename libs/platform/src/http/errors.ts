@@ -59,25 +59,25 @@ export class ErrorFilter implements ExceptionFilter {
     for (const name of ['content-length', 'content-encoding', 'etag', 'last-modified'])
       reply.removeHeader(name);
     if (status === 503) reply.header('retry-after', '5');
+    if (status === 408) reply.header('connection', 'close');
 
     if (/^\/fhir($|[/?])/.test(request.url))
       await sendFhir(reply, { status, body: operationOutcome(problems) });
-    else {
-      await reply
-        .status(status)
-        .type('application/problem+json')
-        .send({
-          type: 'about:blank',
-          title: STATUS_CODES[status],
-          status,
-          detail: problems.map(({ message }) => message).join(' '),
-          errors: problems.map(({ message, expression }) => ({
-            detail: message,
-            field: expression,
-          })),
-        });
-    }
+    else await reply.status(status).type(PROBLEM_TYPE).send(problemDocument(status, problems));
   }
+}
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+/** RFC 9457. */
+export function problemDocument(status: number, problems: readonly Problem[]): object {
+  return {
+    type: 'about:blank',
+    title: STATUS_CODES[status],
+    status,
+    detail: problems.map(({ message }) => message).join(' '),
+    errors: problems.map(({ message, expression }) => ({ detail: message, field: expression })),
+  };
 }
 
 function describe(error: unknown, request: Request): Failure {
