@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
   beyondReach,
-  isIdentifierName,
   where,
   type AuditLine,
   type Reach,
@@ -13,6 +12,7 @@ import { Clock, Settings, type SearchRequest } from '#platform';
 import { findPage, notFound, Store, Transaction } from '#storage';
 import { Sight } from '../access/sight.js';
 import { Directory } from '../parties/directory.js';
+import { Lookup } from '../search/lookup.js';
 import { AUDIT } from './lines.js';
 
 const DEFAULT_COUNT = 50;
@@ -42,14 +42,16 @@ export class Auditor {
     const { fhirBase, maxCount } = this.settings;
     const reach = rights.demand('AuditEvent', 's');
     const directory = new Directory(new Transaction(this.store));
-    (await Sight.of(rights, directory)).admit(reach, query, fhirBase);
+    const sight = await Sight.of(rights, directory);
+    sight.admit(reach, query, fhirBase);
 
-    const aliases = (names: string[]): Promise<string[]> => aliasesOf(directory, names);
+    const lookup = new Lookup(this.store, (type) => sight.within(reach, type), directory);
     const search = await parseAuditSearch(query, {
       fhirBase,
       lenient,
       now: this.clock.now(),
-      aliases,
+      aliases: (names) => lookup.aliases(names),
+      patients: (filter) => lookup.find('Patient', filter),
     });
     const filter = reach.patient
       ? where.all(where.term('patient', await directory.aliases(reach.patient)), search.filter)
@@ -74,11 +76,4 @@ export class Auditor {
     const request = patient ? line.request?.replace(/\?.*/s, '') : line.request;
     return auditEventOf({ ...line, request }, this.settings.baseUrl);
   }
-}
-
-async function aliasesOf(directory: Directory, names: string[]): Promise<string[]> {
-  const references = names.filter((name) => !isIdentifierName(name));
-  const patients = [...references, ...(await directory.firstHolders(names, 'Patient'))];
-  const lists = await Promise.all(patients.map((patient) => directory.aliases(patient)));
-  return [...new Set([...names, ...lists.flat()])];
 }

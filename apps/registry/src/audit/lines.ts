@@ -16,8 +16,9 @@ import { BINARY_USES } from '../register/binaries.js';
 /** Rows are only ever inserted. */
 export const AUDIT: Collection<AuditLine> = { name: 'audit', keys: AUDIT_KEYS, index: indexOfLine };
 
-const MAX_ASKED_FOR = 100;
-const MAX_NAME = 1000;
+/** Each patient adds a line, so a short request could otherwise fill much of the disk. */
+const MAX_ASKED_FOR = { answered: 100, refused: 3 };
+const MAX_TEXT = 1000;
 
 /** Enters an activity in the trail: a line for each patient that it concerns, as BALP has it. */
 export async function enter(
@@ -36,18 +37,26 @@ export async function enter(
   const common = { ...activity, related: activity.related ?? related };
   if (distinct.length === 0) transaction.put(AUDIT, activity.id, common);
   distinct.forEach((patient, i) => {
-    const id = i === 0 ? activity.id : `${activity.id}.${i}`;
-    transaction.put(AUDIT, id, { ...common, id, patient });
+    const further = i > 0 && {
+      id: `${activity.id}.${i}`,
+      request: activity.request?.slice(0, MAX_TEXT),
+    };
+    const line = { ...common, ...further, patient };
+    transaction.put(AUDIT, line.id, line);
   });
 }
 
-/** To read a patient's trail is not to read their records, and would otherwise add to that trail. */
-function askedFor({ request = '', transaction }: Activity, fhirBase: string): string[] {
+/** The patients in a search. One that is merely added to a read must not come to share the target's line. */
+function askedFor(
+  { request = '', target, transaction, result }: Activity,
+  fhirBase: string,
+): string[] {
   const query = /\?(.*)/s.exec(request)?.[1];
-  if (query === undefined || transaction === 'ITI-81') return [];
+  // To read a patient's trail would otherwise add to it.
+  if (query === undefined || target || transaction === 'ITI-81') return [];
   return patientsAskedFor(new URLSearchParams(query), fhirBase)
-    .filter((name) => !/\p{Cc}/u.test(name))
-    .slice(0, MAX_ASKED_FOR);
+    .filter((name) => !/[\p{Cc}\uFFFE\uFFFF]/u.test(name))
+    .slice(0, MAX_ASKED_FOR[result === 'done' ? 'answered' : 'refused']);
 }
 
 async function whatIsKnownOf(
@@ -70,6 +79,6 @@ async function whatIsKnownOf(
 async function resolve(directory: Directory, names: string[]): Promise<string[]> {
   const [first = ''] = names;
   const [holder] = localTarget(first) ? [first] : await directory.firstHolders(names, 'Patient');
-  if (!holder) return names.filter(({ length }) => length <= MAX_NAME);
+  if (!holder) return names.filter(({ length }) => length <= MAX_TEXT);
   return localId('Patient', holder) ? [await directory.survivor(holder)] : [];
 }

@@ -131,12 +131,11 @@ export class Validator {
         }
         problems.push(...receipt.outcome.problems);
       } else if (submittal) {
+        const { rights } = asking.visit;
+        const reach = rights.reach('Binary', 'c', 'r') ?? { patient: rights.patient };
         const { submission } = await draft(submittal, {
           echo: false,
-          binaries: this.permits.linkable(
-            asking.visit.rights.reach('Binary', 'c', 'r') ?? asking.visit.rights,
-            asking.visit,
-          ),
+          binaries: this.permits.linkable(reach, asking.visit),
           settings: this.settings,
           policy: this.policy,
         });

@@ -20,6 +20,7 @@ import { foldText, type Parameter } from '../search/parameter.js';
 import type { NamedParameter } from '../search/parameters.js';
 import { badValue, refuseIfCostly, unknownParameter } from '../search/problems.js';
 import type { SimpleQuery } from '../search/simple.js';
+import { tokenTerm } from '../search/terms.js';
 import {
   alternatives,
   BadValue,
@@ -38,6 +39,8 @@ export interface AuditContext {
   lenient?: boolean;
   /** These names, and all the others of the same patients. */
   aliases(names: string[]): Promise<string[]>;
+  /** References to the Patients that match. */
+  patients(filter: Filter): Promise<string[]>;
 }
 
 export interface AuditQuery extends SimpleQuery {
@@ -67,7 +70,8 @@ export function indexOfLine(line: AuditLine): IndexValues {
   const instant = Date.parse(time);
   return {
     terms: {
-      patient,
+      // An identifier is found by its value alone too.
+      patient: [...patient, ...patient.flatMap((own) => /\|.*/s.exec(own)?.[0] ?? [])],
       agent: some(fhirUser, subject && `|${subject}`, client && `|${client}`),
       entity: some(target, ...related),
       day: [dayOf(instant)],
@@ -106,8 +110,14 @@ const PATIENT_IDENTIFIER: AuditParameter = {
   type: 'token',
   async filter(text, context) {
     const { system, code } = parseToken(text);
-    if (!system || !code) throw new BadValue(`${quote(text)} is not system|value`);
-    return where.term('patient', await context.aliases([`${system}|${code}`]));
+    if (!code) throw new BadValue(`${quote(text)} has no value`);
+    const registered = await context.patients(
+      where.term('identifier', [tokenTerm({ system, code })]),
+    );
+    return where.term('patient', [
+      `${system ?? ''}|${code}`,
+      ...(await context.aliases(registered)),
+    ]);
   },
 };
 

@@ -21,6 +21,20 @@ it('listens on loopback by default, and retries for three days', () => {
   expect(settings.retrySchedule.reduce((a, b) => a + b)).toBe(3 * 86_400_000);
 });
 
+it('takes any host with access control, and then guards webhooks and rates by default', () => {
+  expect(load({})).toMatchObject({ webhookPrivate: 'allow', rateLimit: 'off' });
+  const guarded = { HOST: '0.0.0.0', AUTH_ISSUER: 'urn:x', TLS_CERT: 'c', TLS_KEY: 'k' };
+  expect(load(guarded)).toMatchObject({
+    baseUrl: 'https://localhost:8080',
+    webhookPrivate: 'refuse',
+    rateLimit: { requests: 60_000, periodMs: 60_000 },
+  });
+  expect(load({ ...guarded, WEBHOOK_PRIVATE: 'allow', RATE_LIMIT: '5/10s' })).toMatchObject({
+    webhookPrivate: 'allow',
+    rateLimit: { requests: 5, periodMs: 10_000 },
+  });
+});
+
 it('prefers a flag to a variable, and reads units', () => {
   const settings = load(
     { PORT: '1', HOST: '::1', RETRY_SCHEDULE: '200ms, 1.5s,5m' },
