@@ -230,6 +230,14 @@ export function audit(site) {
     expect(JSON.stringify(found)).not.toContain(api.token.slice(-20));
   });
 
+  it('does not let a patient bring another’s record into their own trail', async () => {
+    const other = await site.newCase();
+    await own.api.get(`${other.binary}?patient=${own.reference}`).expect(403);
+    await expect
+      .poll(async () => (await events(`entity=${other.binary}`)).map(patientIn))
+      .toEqual([other.reference]);
+  });
+
   it('is searched by patient, agent, date and subtype, and paged', async () => {
     for (let i = 0; i < 3; i++) await api.accepted(entry(document({ identifier: own.identifier })));
     const mine = `agent.identifier=${token({ system: site.identity.issuer, value: user.sub })}`;
@@ -237,6 +245,7 @@ export function audit(site) {
     const counts = {
       [`patient=${idOf(own.reference)}`]: 3,
       [`patient.identifier=${token(own.identifier)}`]: 3,
+      [`patient.identifier=${own.identifier.value}`]: 3,
       'patient=nobody': 0,
       'agent=ward-app&agent-name=dr': 3,
       'agent:identifier=urn:other|ward-app': 0,

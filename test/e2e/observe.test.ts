@@ -92,10 +92,11 @@ onBothSetups('Operating', (api, deployment) => {
 
   it('the CapabilityStatement names only parameters, includes and operations that work', async () => {
     const [{ resource }] = (await api.read('metadata')).rest;
+    // To search for a patient puts them in the audit trail, so that is asked about another.
+    const valueFor = (type, kind) =>
+      type === 'AuditEvent' ? 1215 : kind === 'composite' ? '1066$1066' : 1066;
     const parameters = resource.flatMap(({ type, searchParam = [] }) =>
-      searchParam.map(
-        ({ name, type: kind }) => `${type}?${name}=${kind === 'composite' ? '1066$1066' : 1066}`,
-      ),
+      searchParam.map(({ name, type: kind }) => `${type}?${name}=${valueFor(type, kind)}`),
     );
     expect(parameters).toEqual(
       expect.arrayContaining(['DocumentManifest?recipient=1066', 'List?sourceId=1066']),

@@ -9,7 +9,7 @@ export function onBothSetups(title, suite) {
   for (const name of ['standalone', 'cluster']) {
     const deployment = inject(name);
     describe.skipIf(!deployment)(`${title} (${name})`, () =>
-      suite(clientFor(deployment?.url), deployment),
+      suite(clientFor(deployment?.url), deployment ?? {}),
     );
   }
 }
