@@ -17,20 +17,13 @@ async function kill({ server, strike, linger }) {
   await server.start();
 }
 
-const runsOutOfRoom =
-  (diskOf, cause) =>
-  async ({ deployment, server, load, strike, linger }) => {
-    const disk = await diskOf(server, join(deployment.folder, 'data'));
-    await load.progress();
-    await strike(() => disk.fill());
-    await load.until('a client is told why', () =>
-      [...load.line.excuses].some((words) => cause.test(words)),
-    );
-    await linger(2000);
-    await disk.makeRoom();
-    await load.progress();
-    await disk.release();
-  };
+/** Leaves a full disk so for a while after a client has been told of it. */
+async function endure(disk, cause, { load, linger }) {
+  const isTold = () => [...load.line.excuses].some((words) => words.includes(cause));
+  await load.until('a client is told why', isTold);
+  await linger(2000);
+  await disk.makeRoom();
+}
 
 const faults = {
   ...Object.fromEntries([1, 2, 3].map((round) => [`the server is killed (${round})`, kill])),
@@ -44,10 +37,22 @@ const faults = {
   },
 
   ...((await canMount()) && {
-    'its disk fills': runsOutOfRoom(smallFileSystem, /its disk is full/),
+    // Only the server sees this disk, so `strike` could not tell when its uploads had begun.
+    async 'its disk fills'(arena) {
+      const disk = await smallFileSystem(arena.server, join(arena.deployment.folder, 'data'));
+      await arena.load.progress();
+      await disk.fill();
+      await endure(disk, 'its disk is full', arena);
+      await arena.load.progress();
+      await disk.release();
+    },
   }),
   ...((await canLimitFileSize()) && {
-    'it reaches a quota': runsOutOfRoom(fileSizeLimit, /over a quota/),
+    async 'it reaches a quota'(arena) {
+      const disk = fileSizeLimit(arena.server);
+      await arena.strike(() => disk.fill());
+      await endure(disk, 'over a quota', arena);
+    },
   }),
 };
 

@@ -7,7 +7,7 @@ import { idOf, referencesIn } from '../../support/client.js';
 import { sha1 } from '../../support/fixtures.js';
 import { blobsOf, logOf, messagesOn, rowsOf } from '../../support/inspect.js';
 import { bytesOf } from './plans.js';
-import { deliveriesIn } from './survey.js';
+import { deliveriesIn, resourcesIn } from './survey.js';
 
 const namesOf = (items) => items.map(({ name }) => name);
 const isAcknowledged = ({ fate, isWrong }) => !isWrong && ['accepted', 'queued'].includes(fate);
@@ -118,6 +118,16 @@ export const CHECKS = {
       );
       expect(recorded.sort()).toEqual(found.owedTo(reference).sort());
       expect(deliveries.filter(({ state }) => state !== 'delivered')).toEqual([]);
+    }
+  },
+
+  async 'each set that is there has one line in its patient’s audit trail'({ api, load, found }) {
+    for (const { patient, sets } of load.senders) {
+      const search = `AuditEvent?patient=${patient.reference}&subtype=ITI-65&_count=500`;
+      const audited = (await resourcesIn(api, search))
+        .filter(({ outcome }) => outcome === '0')
+        .map(({ entity }) => entity.find(({ role }) => role?.display === 'Job')?.what.reference);
+      expect(audited.sort()).toEqual(sets.filter(found.has).map(found.referenceTo).sort());
     }
   },
 

@@ -14,7 +14,7 @@ export function reportOn(title, { load, found, blows }) {
   const rows = [
     ...blows.map(({ name, caught, seconds }) => [
       name,
-      `${listed(caught)} in flight; ${seconds} s`,
+      `${seconds} s${caught ? `, with ${listed(caught)} in flight` : ''}`,
     ]),
     ['Sets sent', `${sets.length}: ${listed(tally(sets, 'kind'))}`],
     ['By a client that', listed(tally(sets, 'manner'))],
