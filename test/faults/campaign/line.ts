@@ -29,7 +29,7 @@ export class Line {
       .then(read)
       .catch(() => ({ status: patience.aborted ? 'hung' : 'none' }));
     this.answers[answer.status] = (this.answers[answer.status] ?? 0) + 1;
-    if (answer.status === 503) this.excuses.add(answer.body?.issue?.[0].details.text);
+    if (answer.status === 503) this.excuses.add(String(answer.bytes));
     return answer;
   }
 
