@@ -1,5 +1,7 @@
 export * from './archive/convert.js';
 export * from './audit/audit-event.js';
+export { AUDIT_KEYS, indexOfLine } from './audit/indexing.js';
+export { AUDIT_PARAMETERS } from './audit/parameters.js';
 export * from './audit/search.js';
 export { isResourceType } from './definitions/definitions.js';
 export * from './formats.js';

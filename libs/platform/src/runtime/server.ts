@@ -2,7 +2,6 @@ import 'reflect-metadata';
 import { Module, type DynamicModule, type LoggerService, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { FastifyInstance } from 'fastify';
 import { StartupError } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
@@ -175,7 +174,7 @@ async function guardRoutes(
   guard: AccessGuard,
   { corsOrigins }: Settings,
 ): Promise<void> {
-  const fastify = app.getHttpAdapter().getInstance() as unknown as FastifyInstance;
+  const fastify = app.getHttpAdapter().getInstance();
   if (corsOrigins) await allowOrigins(fastify, corsOrigins);
   fastify.addHook('onSend', (request, reply, _payload, done) => {
     guard.onAnswer(request, reply);

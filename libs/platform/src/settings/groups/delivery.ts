@@ -1,6 +1,6 @@
 import { IsEmail, IsIn, IsString, Matches, Max, Min, ValidateBy } from 'class-validator';
 import { isHostOrRange, readDuration, readList, readSmtpUrl } from '../formats.js';
-import { choice, Setting } from '../row.js';
+import { Setting } from '../row.js';
 
 /** How events reach those who are told of them. */
 export class DeliverySettings {
