@@ -62,7 +62,6 @@ export function audit(site) {
     expect(more).toEqual([]);
     const server = { identifier: { value: site.url } };
     expect(event).toMatchObject({
-      meta: { profile: [expect.stringMatching(/ProvideBundle\.Audit\.Recipient$/)] },
       type: { code: '110107' },
       subtype: [{ code: 'transaction' }, { system: 'urn:ihe:event-type-code', code: 'ITI-65' }],
       action: 'C',

@@ -11,7 +11,7 @@ import {
   type Resource,
 } from '#documents';
 import { compact } from '../mhd/carry.js';
-import { BALP, codesOf, HL7, profilesOf, type Codes } from './codes.js';
+import { BALP, codesOf, HL7, type Codes } from './codes.js';
 
 const SYSTEM_OBJECT = { system: `${HL7}/audit-entity-type`, code: '2', display: 'System Object' };
 const PERSON = { system: `${HL7}/audit-entity-type`, code: '1', display: 'Person' };
@@ -29,18 +29,15 @@ const RESOURCE = role('4', 'Domain Resource');
 const RESULTS = { done: undefined, refused: 'Refused', denied: 'Access denied', failed: 'Failed' };
 
 export function auditEventOf(line: AuditLine, baseUrl: string): Resource {
-  const { id, time, result, reason, patient } = line;
+  const { id, time, result, reason } = line;
   const codes = codesOf(line);
   const { type, subtype, action, outcome } = codes;
   const server = { identifier: { system: URI_SYSTEM, value: baseUrl }, display: 'Cartulary' };
   return compact({
     resourceType: 'AuditEvent',
     id,
-    meta: compact({
-      versionId: '1',
-      lastUpdated: time,
-      profile: profilesOf(line, patient !== undefined),
-    }),
+    // It claims no profile, since a validator that lacks IHE's packages would refuse it for that.
+    meta: { versionId: '1', lastUpdated: time },
     type,
     subtype,
     action,

@@ -1,6 +1,5 @@
 // How BALP, MHD and DSUBm code each kind of activity.
 import {
-  MHD,
   TRANSACTIONS,
   type Coding,
   type Deed,
@@ -23,8 +22,6 @@ const REST = { system: `${HL7}/audit-event-type`, code: 'rest', display: 'RESTfu
 
 interface Pattern {
   action: 'C' | 'R' | 'U' | 'D' | 'E';
-  /** The end of the name of BALP's profile. */
-  profile?: string;
   client: Coding;
   server: Coding;
   user: Coding;
@@ -35,32 +32,21 @@ const ASKING = { ...READING, client: SOURCE, server: DESTINATION };
 const WRITING = { ...ASKING, user: participation('INF') };
 
 const PATTERNS: Readonly<Record<InteractionName, Pattern>> = {
-  read: { action: 'R', profile: 'Read', ...READING },
-  vread: { action: 'R', profile: 'Read', ...READING },
+  read: { action: 'R', ...READING },
+  vread: { action: 'R', ...READING },
   'history-instance': { action: 'R', ...READING },
-  'search-type': { action: 'E', profile: 'Query', ...ASKING },
-  create: { action: 'C', profile: 'Create', ...WRITING },
-  update: { action: 'U', profile: 'Update', ...WRITING },
-  patch: { action: 'U', profile: 'Update', ...WRITING },
+  'search-type': { action: 'E', ...ASKING },
+  create: { action: 'C', ...WRITING },
+  update: { action: 'U', ...WRITING },
+  patch: { action: 'U', ...WRITING },
   delete: {
     action: 'D',
-    profile: 'Delete',
     ...WRITING,
     client: dicom('110150', 'Application'),
     server: { system: `${HL7}/provenance-participant-type`, code: 'custodian' },
   },
   transaction: { action: 'C', ...WRITING },
   operation: { action: 'E', ...ASKING },
-};
-
-/** Each of MHD's profiles has a patient. */
-const MHD_PROFILES: Partial<Record<TransactionCode, string>> = {
-  'ITI-65': 'ProvideBundle.Audit.Recipient',
-  'ITI-66': 'FindDocumentLists.Audit.Responder',
-  'ITI-67': 'FindDocumentReferences.Audit.Responder',
-  'ITI-68': 'RetrieveDocument.Audit.Responder',
-  'ITI-105': 'SimplifiedPublish.Audit.Recipient',
-  'ITI-106': 'GenerateMetadata.Audit.Recipient',
 };
 
 const TYPES: Partial<Record<TransactionCode, Coding>> = {
@@ -94,17 +80,4 @@ export function codesOf({ interaction, transaction, result }: Deed): Codes {
     subtype: ihe ? [restful, ihe] : [restful],
     outcome: OUTCOMES[result],
   };
-}
-
-/** The profiles that an event meets. They describe only what has succeeded. */
-export function profilesOf(
-  { interaction, transaction, result }: Deed,
-  hasPatient: boolean,
-): string[] {
-  if (result !== 'done' || transaction === 'ITI-81') return [];
-  const { profile } = PATTERNS[interaction];
-  const mhd = hasPatient && transaction && MHD_PROFILES[transaction];
-  if (mhd) return [`${MHD}/StructureDefinition/IHE.MHD.${mhd}`];
-  const kind = hasPatient ? 'Patient' : '';
-  return profile ? [`${BALP}/StructureDefinition/IHE.BasicAudit.${kind}${profile}`] : [];
 }

@@ -71,6 +71,26 @@ class MhdTest extends Interop {
   }
 
   @Everywhere
+  void leavesAnAuditTrail(String base, EncodingEnum format) throws InterruptedException {
+    connect(base, format);
+    client.create().resource(document(patient)).execute();
+    var document = only(DocumentReference.class, "status=current");
+    bytesOf(document);
+    client.update().resource(document.setStatus(DocumentReferenceStatus.SUPERSEDED)).execute();
+
+    String url = "AuditEvent?_sort=date&patient=" + to(patient).getReference();
+    var trail = new Bundle();
+    for (int tries = 0; trail.getTotal() < 5 && tries < 60; tries++) {
+      Thread.sleep(500);
+      trail = client.search().byUrl(url).returnBundle(Bundle.class).execute();
+    }
+    var subtypes = trail.getEntry().stream().map(entry -> ((AuditEvent) entry.getResource()).getSubtype());
+    assertEquals(
+        List.of("create", "ITI-105", "ITI-67", "ITI-68", "update"),
+        subtypes.map(codes -> codes.get(codes.size() - 1).getCode()).toList());
+  }
+
+  @Everywhere
   void generatesMetadata(String base, EncodingEnum format) {
     connect(base, format);
     for (Resource document : List.of(cda(patient), fhirDocument(patient))) {
