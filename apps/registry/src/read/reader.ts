@@ -19,7 +19,7 @@ import {
   type BundleEntry,
 } from '#fhir';
 import { Settings } from '#platform';
-import { notFound, Store, Transaction } from '#storage';
+import { MAX_PAGE_BYTES, notFound, Store, Transaction } from '#storage';
 import { Compartment } from '../access/compartment.js';
 import { Directory } from '../parties/directory.js';
 import { Catalog, shownAs } from '../records/catalog.js';
@@ -34,6 +34,7 @@ const HISTORY_PARAMETERS: Readonly<Record<string, (value: string) => boolean>> =
 };
 
 const DEFAULT_COUNT = 50;
+const RUN = 4;
 
 @Injectable()
 export class Reader {
@@ -73,21 +74,15 @@ export class Reader {
     const { current, isShown } = await this.current(type, id, rights);
     const latest = Number(current.resource.meta?.versionId);
     const from = Math.min(Number(query.get('_cursor') ?? latest), latest);
-    const length = Math.min(
-      Number(query.get('_count') ?? DEFAULT_COUNT),
-      this.settings.maxCount,
-      from,
-    );
+    const most = Math.min(Number(query.get('_count') ?? DEFAULT_COUNT), this.settings.maxCount);
     const since = spanOf(query.get('_since')?.replace(' ', '+') ?? '')?.start;
 
-    const versions = await Promise.all(
-      Array.from({ length }, (_, i) => this.version(current, String(from - i))),
+    const versions = await this.versions(current, from, Math.min(most, from));
+    const { length } = versions;
+    const page = versions.filter(
+      ({ resource }) =>
+        since === undefined || Date.parse(resource.meta?.lastUpdated ?? '') >= since,
     );
-    const page = versions
-      .flatMap((version) => version ?? [])
-      .filter(({ resource }) => {
-        return since === undefined || Date.parse(resource.meta?.lastUpdated ?? '') >= since;
-      });
 
     const url = (): string =>
       `${this.settings.fhirBase}/${type}/${id}/_history?${query.toString()}`.replace(/\?$/, '');
@@ -122,6 +117,21 @@ export class Reader {
     const isShown = ({ resource }: Version): boolean => !compartment || compartment.holds(resource);
     if (current && isShown(current)) return { current, isShown };
     throw patient ? beyondReach({ patient }) : notFound(type, id);
+  }
+
+  /** From that number downwards. They are read a few at a time, so that large ones can end the page. */
+  private async versions(current: Version, from: number, count: number): Promise<Version[]> {
+    const versions: Version[] = [];
+    for (let read = 0, size = 0; read < count && size < MAX_PAGE_BYTES; read += RUN) {
+      const numbers = Array.from(
+        { length: Math.min(RUN, count - read) },
+        (_, i) => from - read - i,
+      );
+      const run = await Promise.all(numbers.map((number) => this.version(current, String(number))));
+      versions.push(...run.filter((version) => version !== undefined));
+      size += JSON.stringify(run).length;
+    }
+    return versions;
   }
 
   private async version(current: Version, versionId: string): Promise<Version | undefined> {

@@ -1,13 +1,6 @@
-import {
-  isManifest,
-  matches,
-  where,
-  type Filter,
-  type RecordResource,
-  type RecordType,
-} from '#documents';
-import { indexOf, toList } from '#fhir';
-import { findPage, type Collection, type Query, type Store } from '#storage';
+import { isManifest, where, type Filter, type RecordResource, type RecordType } from '#documents';
+import { toList } from '#fhir';
+import { findPage, MAX_PAGE_BYTES, type Collection, type Query, type Store } from '#storage';
 import { RECORDS, type StoredRecord } from './collections.js';
 
 export type Shown = RecordResource & { id: string };
@@ -32,22 +25,26 @@ export class Catalog {
     private readonly narrowing?: Narrowing,
   ) {}
 
+  /** It is not narrowed: whoever shows the record must judge it. */
   async get(type: RecordType, id: string): Promise<StoredRecord | undefined> {
     const rows = await Promise.all(collectionsOf(type).map((rows) => this.store.get(rows, id)));
-    const record = rows.find((row) => row !== undefined)?.value;
-    const seen = this.narrowing?.(type);
-    return record && seen && !matches(seen, id, indexOf(record.resource)) ? undefined : record;
+    return rows.find((row) => row !== undefined)?.value;
   }
 
-  /** The records are as they are stored. */
+  /** The records are as they are stored. Large ones end a page early. */
   async page(
     type: RecordType,
     query: Omit<Query, 'after'> & { filter: Filter },
     cursor?: string,
-  ): Promise<{ records: Shown[]; next?: string }> {
-    const narrowed = { ...query, filter: this.narrowed(type, query.filter) };
+  ): Promise<{ records: Shown[]; size: number; next?: string }> {
+    const narrowed = {
+      ...query,
+      filter: this.narrowed(type, query.filter),
+      maxBytes: MAX_PAGE_BYTES,
+    };
     const { rows, next } = await findPage(this.store, collectionsOf(type), narrowed, cursor);
-    return { records: rows.map(({ value }) => value.resource), next };
+    const size = rows.reduce((sum, row) => sum + row.size, 0);
+    return { records: rows.map(({ value }) => value.resource), size, next };
   }
 
   async count(type: RecordType, filter: Filter): Promise<number> {

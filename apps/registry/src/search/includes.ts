@@ -1,15 +1,25 @@
-import { isIdentifierName, localTarget, where, type RecordType } from '#documents';
+import { isIdentifierName, localId, where, type Filter, type RecordType } from '#documents';
 import { namesBy, type Include } from '#fhir';
+import { MAX_PAGE_BYTES } from '#storage';
 import { shownAs, type Shown } from '../records/catalog.js';
 import type { Lookup } from './lookup.js';
 
 export interface Included {
   records: Shown[];
-  /** Whether there were more than the limit. */
+  /** Whether there were too many, or they were too large. */
   isCut: boolean;
 }
 
 const referenceTo = ({ resourceType, id }: Shown): string => `${resourceType}/${id}`;
+
+/** More than any page can include, and few enough for one query. */
+const MAX_IDS = 30_000;
+
+/** Where some records to include are. */
+interface Place {
+  type: RecordType;
+  filter: Filter;
+}
 
 /** The records that `_include` and `_revinclude` add to a page: each once, and none that is on it. */
 export async function includedWith(
@@ -20,22 +30,27 @@ export async function includedWith(
 ): Promise<Included> {
   const seen = new Set(matches.map(referenceTo));
   const records: Shown[] = [];
+  let room = MAX_PAGE_BYTES;
 
   for (let from = matches; from.length > 0;) {
     const start = records.length;
     for (const include of includes.filter(({ iterates }) => iterates || from === matches)) {
-      // Enough to pass the limit, even if all that has been seen is among them.
-      const found = await (include.isReverse ? referring : referred)(
+      for (const { type, filter } of await (include.isReverse ? referring : referred)(
         from,
         include,
         lookup,
-        limit + matches.length + 1,
-      );
-      for (const record of found) {
-        if (seen.has(referenceTo(record))) continue;
-        if (records.length === limit) return { records, isCut: true };
-        seen.add(referenceTo(record));
-        records.push(record);
+      )) {
+        const held = [...seen].flatMap((reference) => localId(type, reference) ?? []);
+        const page = await lookup.catalog.page(type, {
+          filter: where.all(filter, where.not(where.id(held))),
+          limit: limit - records.length + 1,
+        });
+        const found = page.records.map((record) => shownAs(type, record));
+        for (const record of found) seen.add(referenceTo(record));
+        records.push(...found);
+        room -= page.size;
+        if (page.next || room < 0 || records.length > limit)
+          return { records: records.slice(0, limit), isCut: true };
       }
     }
     from = records.slice(start);
@@ -46,9 +61,8 @@ export async function includedWith(
 async function referred(
   from: Shown[],
   { source, parameter, targets }: Include,
-  { catalog, directory }: Lookup,
-  limit: number,
-): Promise<Shown[]> {
+  { directory }: Lookup,
+): Promise<Place[]> {
   const names = from
     .filter(({ resourceType }) => resourceType === source)
     .flatMap((record) => namesBy(parameter, record));
@@ -57,31 +71,20 @@ async function referred(
       isIdentifierName(name) ? directory.firstHolders([name]) : [name],
     ),
   );
-  const wanted = [...new Set(references.flat())]
-    .flatMap((reference) => localTarget(reference) ?? [])
-    .filter((target): target is { type: RecordType; id: string } =>
-      (targets as string[]).includes(target.type),
-    );
-  const found = await Promise.all(
-    wanted.slice(0, limit).map(async ({ type, id }) => {
-      const stored = await catalog.get(type, id);
-      return stored ? [shownAs(type, stored.resource)] : [];
-    }),
-  );
-  return found.flat();
+  return targets.flatMap((type) => {
+    const ids = references.flat().flatMap((reference) => localId(type, reference) ?? []);
+    return ids.length > 0 ? { type, filter: where.id([...new Set(ids)].slice(0, MAX_IDS)) } : [];
+  });
 }
 
 async function referring(
   from: Shown[],
   { source, parameter, targets }: Include,
   lookup: Lookup,
-  limit: number,
-): Promise<Shown[]> {
+): Promise<Place[]> {
   const references = from
     .filter(({ resourceType }) => targets.includes(resourceType))
     .map(referenceTo);
   if (references.length === 0) return [];
-  const filter = where.term(parameter.field, await lookup.aliases(references));
-  const { records } = await lookup.catalog.page(source, { filter, limit });
-  return records.map((record) => shownAs(source, record));
+  return [{ type: source, filter: where.term(parameter.field, await lookup.aliases(references)) }];
 }

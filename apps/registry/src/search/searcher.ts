@@ -17,7 +17,7 @@ import {
   type Search,
 } from '#fhir';
 import { Clock, Settings } from '#platform';
-import { MAX_PAGE_BYTES, Store, Transaction } from '#storage';
+import { Store, Transaction } from '#storage';
 import { Sight } from '../access/sight.js';
 import { Directory } from '../parties/directory.js';
 import { Catalog, shownAs, type Shown } from '../records/catalog.js';
@@ -61,11 +61,7 @@ export class Searcher {
     const catalog = new Catalog(store, () => sight.within(reach, type));
     const { filter, sort, cursor, summary, release } = search;
     const limit = summary === 'count' ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
-    const { records, next } = await catalog.page(
-      type,
-      { filter, sort, limit, maxBytes: MAX_PAGE_BYTES },
-      cursor,
-    );
+    const { records, next } = await catalog.page(type, { filter, sort, limit }, cursor);
     const matches = records.map((record) => shownAs(type, record));
     const lookup = new Lookup(store, sight.ofIncludes, directory);
     const included = await includedWith(matches, search.includes, lookup, maxCount);
@@ -116,6 +112,6 @@ export class Searcher {
 }
 
 function tooManyIncluded(limit: number): Problem {
-  const message = `Only ${limit} of the records to be included are (CARTULARY_MAX_COUNT): lower _count, or search for them.`;
+  const message = `Not all of the records to be included are, since they pass ${limit} (CARTULARY_MAX_COUNT) or the size of a page: lower _count, or search for them.`;
   return { type: 'too-costly', message };
 }

@@ -61,7 +61,12 @@ export class Batch {
     private readonly policy: Policy,
   ) {}
 
-  async run(body: Parsed, options: Omit<Options, 'respondAsync'>): Promise<Bundle> {
+  /** `hold` charges the request for answers of so many bytes in all. */
+  async run(
+    body: Parsed,
+    options: Omit<Options, 'respondAsync'>,
+    hold: (bytes: number) => Promise<void>,
+  ): Promise<Bundle> {
     const items = this.itemsOf(body);
     const { idempotency } = options;
     // The key is taken for the whole, so that another body is refused before any entry has run.
@@ -76,19 +81,23 @@ export class Batch {
         .map(({ entry }) => entry.fullUrl),
     );
     const answers: BundleEntry[] = [];
-    let room = this.settings.maxRequestSize;
+    let used = 0;
+    const makeRoom = async (bytes: number): Promise<void> => {
+      if (used + bytes > this.settings.maxRequestSize) throw noRoom();
+      await hold(used + bytes);
+    };
     let halt: BundleEntry | undefined;
     for (const [i, item] of items.entries()) {
       const own = idempotency && { ...idempotency, key: digestId(idempotency.key, String(i)) };
       const answer =
         halt ??
-        (await this.answer(item, siblings, room, {
+        (await this.answer(item, siblings, makeRoom, {
           ...options,
           idempotency: own,
           respondAsync: false,
         }).catch((error: unknown) => failed(error, item, options.visit)));
       answers.push(answer);
-      room -= JSON.stringify(answer).length;
+      used += JSON.stringify(answer).length;
       // Each further entry would wait as long, and as vainly.
       if (answer.response?.status.startsWith('5'))
         halt = failure(503, [
@@ -135,18 +144,18 @@ export class Batch {
   private async answer(
     { entry, path, resource }: Item,
     siblings: ReadonlySet<string | undefined>,
-    room: number,
+    makeRoom: (bytes: number) => Promise<void>,
     options: Options,
   ): Promise<BundleEntry> {
     const { settings } = this;
     const { method, url = '' } = entry.request ?? {};
     if (resource) resourceIn(resource, `${path}.resource`, () => method === 'PUT');
-    if (method === 'GET' && room < 0) throw noRoom();
+    if (method === 'GET') await makeRoom(0);
     const reading = method === 'GET' ? readingIn(url) : undefined;
     if (reading?.type === 'Binary' && reading.id && !reading.isHistory) {
       await this.permits.toRead(reading.id, options.visit);
       const row = await this.binaries.readable(reading.id, reading.version);
-      if (row.value.size * 1.4 > room) throw noRoom();
+      await makeRoom(Math.ceil(row.value.size * 1.4));
       options.visit.note({ ...deedOf(entry), result: 'done', request: undefined });
       const result = {
         ...resultFor(row.value),

@@ -2,6 +2,7 @@ import { Controller, Delete, Param, Patch, Post, Put, Req, Res, UseGuards } from
 import { Refusal } from '#documents';
 import {
   AcceptsFhir,
+  holdMemory,
   IN_PATH,
   JudgedByHandler,
   NeedsScope,
@@ -39,8 +40,9 @@ export class SubmitController {
   @JudgedByHandler('transaction')
   async bundle(@Req() request: Request, @Res() reply: Reply): Promise<void> {
     const { bytes, body } = await readFhir(request, this.settings);
+    const hold = (size: number): Promise<void> => holdMemory(request, bytes.length + size);
     const answer = isBatch(body)
-      ? { body: await this.batch.run(body, optionsOf(request, bytes, 'transaction')) }
+      ? { body: await this.batch.run(body, optionsOf(request, bytes, 'transaction'), hold) }
       : await this.submitter.answer(fromBundle(body, this.settings), request, bytes, 'transaction');
     await sendFhir(reply, answer);
   }
