@@ -86,7 +86,11 @@ export function audit(site) {
       source: { observer: server },
       entity: [
         { what: { reference: own.reference }, type: { code: '1' }, role: { code: '1' } },
-        { what: { reference: manifest }, type: { code: '2' }, role: { code: '20' } },
+        {
+          what: { reference: `List/${idOf(manifest)}` },
+          type: { code: '2' },
+          role: { code: '20' },
+        },
         { what: { reference: member } },
         { what: { identifier: { value: 'visit-1' } }, type: { code: 'XrequestId' } },
       ],
@@ -229,6 +233,46 @@ export function audit(site) {
     expect(JSON.stringify(found)).not.toContain(api.token.slice(-20));
   });
 
+  it('has what a refused bundle tried to read, a refused update, and a dry run', async () => {
+    const get = (url) => ({ request: { method: 'GET', url } });
+    const stranger = await site.as('patient/*.*', { ...user, patient: 'someone' });
+    await stranger.submit(get(own.document), get(`List?patient=${own.reference}`)).expect(403);
+    const stored = await site.system.read(own.document);
+    await api.put(own.document, { ...stored, masterIdentifier: undefined }).expect(400);
+    await api.post('DocumentReference/$validate?mode=create', document(own)).expect(200);
+    expect((await events(`agent=${user.fhirUser}&patient=${own.reference}`)).map(summary)).toEqual([
+      `read 4 ${own.document}`,
+      'search-type ITI-66 4',
+      `update 4 ${own.document}`,
+      'operation 0',
+    ]);
+    // The stranger may be another patient.
+    expect((await own.api.read(`AuditEvent?agent=${user.fhirUser}`)).total).toBe(2);
+  });
+
+  it('has each time that a receipt gives a record out again, which takes the scope again', async () => {
+    const ask = (client) =>
+      client.submit({ request: { method: 'GET', url: own.document } }).set('Idempotency-Key', 'k');
+    const search = (client) =>
+      client
+        .submit({ request: { method: 'GET', url: `DocumentReference?patient=${own.reference}` } })
+        .set('Idempotency-Key', 's');
+    const receipt = (await search(api).set('Prefer', 'respond-async').expect(202)).headers[
+      'content-location'
+    ];
+    await expect.poll(async () => (await api.read(receipt)).state).toBe('accepted');
+    await ask(api).expect(200);
+    const lapsed = await site.as('user/Practitioner.r', user);
+    for (const attempt of [search(lapsed), ask(lapsed), lapsed.get(receipt)])
+      await attempt.expect(403);
+    await search(api).expect(200);
+    const repeats = async () =>
+      (await events(`agent=${user.fhirUser}&patient=${own.reference}&outcome=0`))
+        .map(summary)
+        .filter((line) => line.includes('submission:'));
+    await expect.poll(repeats).toEqual(Array(2).fill(`read 0 submission:${idOf(receipt)}`));
+  });
+
   it('does not let a patient bring another’s record into their own trail', async () => {
     const other = await site.newCase();
     await own.api.get(`${other.binary}?patient=${own.reference}`).expect(403);
@@ -267,6 +311,8 @@ export function audit(site) {
   it('keeps a token’s text as text, and can be read in XML', async () => {
     const odd = await site.as('user/*.*', { ...user, name: '<b>\u0001"Lee"\n</b>', jti: 'a b' });
     await odd.accepted(...set(own));
+    await odd.read('DocumentReference?patient.identifier=a%20b|c,urn:x|%20');
+    await expect.poll(ofUser).toHaveLength(3);
     expect((await events(`agent=${user.fhirUser}`))[0].agent[2].name).toBe(
       '<b>\uFFFD"Lee"\uFFFD</b>',
     );

@@ -4,6 +4,7 @@ import { answering, idOf } from '../support/client.js';
 import { entry, set, someRecipient, urn } from '../support/fixtures.js';
 import { openStream } from '../support/stream.js';
 import { bySearch, byTopic, subscribed } from '../support/subscriptions.js';
+import { moveIdentifier } from './corrections.js';
 
 export function notifications(site) {
   let own, other, recipient;
@@ -86,12 +87,40 @@ export function notifications(site) {
   it('stops telling of an identifier once it is another patient’s', async () => {
     const { identifier } = own;
     const { id } = await own.api.subscribe({ patient: `${identifier.system}|${identifier.value}` });
-    await site.system.patch(own.reference, [{ op: 'remove', path: '/identifier' }]).expect(200);
-    await site.system
-      .patch(other.reference, [{ op: 'add', path: '/identifier/-', value: identifier }])
-      .expect(200);
+    await moveIdentifier(site.system, own, other);
     await submitForBoth();
     expect(await site.system.deliveries({ subscription: id })).toEqual([]);
+  });
+
+  it('keeps a record from $events once it is another patient’s', async () => {
+    const { path, status, events } = await subscribed(
+      own.api,
+      byTopic('DocumentReference-MultiPatient', undefined, { content: 'full-resource' }),
+    );
+    await expect.poll(status).toBe('active');
+    await site.system.accepted(
+      ...set({ identifier: own.identifier }, { documents: [{ description: 'Private' }] }),
+    );
+    await expect.poll(events).toHaveLength(1);
+    expect((await own.api.get(`${path}/$events`)).text).toContain('Private');
+    await moveIdentifier(site.system, own, other);
+    expect((await own.api.get(`${path}/$events`).expect(200)).text).not.toContain('Private');
+  });
+
+  it('does not match a patient’s criteria against another patient, or tell of a device', async () => {
+    const byAuthor = await subscribed(own.api, bySearch('DocumentReference?author.family=Case'));
+    const plain = await own.api.subscribe({});
+    await site.system.accepted(
+      ...set({ type: 'Device', identifier: own.identifier }, { to: recipient }),
+    );
+    const by = ({ reference }) =>
+      site.system.accepted(...set(own, { documents: [{ author: [{ reference }] }] }));
+    const sets = [await by(other), await by(own)].map(([manifest]) => idOf(manifest));
+    const told = async ({ id }) =>
+      (await site.system.deliveries({ subscription: id })).map(({ manifest }) => manifest);
+    await expect.poll(() => told(byAuthor)).toEqual([sets[1]]);
+    await expect.poll(() => site.system.deliveries({ recipient })).toHaveLength(3);
+    expect(await told(plain)).toEqual(sets);
   });
 
   it('refuses a subscription to what its maker may not read', async () => {

@@ -12,6 +12,7 @@ import {
   urn,
 } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
+import { moveIdentifier } from './corrections.js';
 
 export function patientWrites(site) {
   let own, other;
@@ -57,6 +58,12 @@ export function patientWrites(site) {
       replacement: () =>
         api.submit(...set(own, { documents: [relatesTo('replaces', other.document)] })),
       recipient: () => api.submit(...set(own, { to: other.reference })),
+      'recipient by identifier': () =>
+        api.submit(...set(own, { recipient: [{ identifier: other.identifier }] })),
+      'author by patch': () =>
+        api.patch(own.document, [
+          { op: 'add', path: '/author', value: [{ reference: other.reference }] },
+        ]),
       'unique id': () => api.submit(...set(own, { masterIdentifier: theirSet.masterIdentifier })),
       bytes: () => api.post('DocumentReference', linking(other.binary)),
       update: () => api.put(other.document, { ...theirs, description: 'Changed' }),
@@ -84,6 +91,24 @@ export function patientWrites(site) {
     expect(
       await site.system.find(`DocumentManifest?patient=${own.reference},${other.reference}`),
     ).toHaveLength(2);
+  });
+
+  it('does not withdraw, with its own set, a document that has become another’s', async () => {
+    const { identifier } = own;
+    const member = entry(document({ identifier }));
+    const [set, moved] = await site.system.accepted(entry(manifest(own, [member])), member);
+    await moveIdentifier(site.system, own, other);
+    await own.api.setStatus(set, 'entered-in-error').expect(403);
+    expect(await other.api.statuses(moved)).toEqual(['current']);
+  });
+
+  it('may keep a link to another patient that a record already has', async () => {
+    const [written] = await site.system.accepted(
+      entry(document(own, { author: [{ reference: other.reference }] })),
+    );
+    await own.api
+      .put(written, { ...(await own.api.read(written)), status: 'superseded' })
+      .expect(200);
   });
 
   it('leaves no bytes of a submission for another patient', async () => {

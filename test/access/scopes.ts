@@ -78,6 +78,48 @@ export function scopes(site) {
     expect((await replace('system/DocumentReference.cu')).status).toBe(201);
   });
 
+  it('takes the withdrawal of a set for a change of its documents', async () => {
+    const own = await site.newCase();
+    await (
+      await site.as('user/DocumentManifest.u')
+    )
+      .setStatus(own.manifest, 'entered-in-error')
+      .expect(403);
+    expect(await site.system.statuses(own.manifest, own.document)).toEqual(['current', 'current']);
+  });
+
+  it('takes a condition on more than an identifier for a search', async () => {
+    const own = await site.newCase();
+    const probe = async (scope, reference) => {
+      const extension = [{ url: 'urn:x:probe', valueReference: { reference } }];
+      const api = await site.as(`system/Organization.c ${scope}`);
+      return (
+        await api.post('Organization/$validate?mode=create', {
+          resourceType: 'Organization',
+          name: 'X',
+          extension,
+        })
+      ).status;
+    };
+    const documents = `DocumentReference?patient=${own.reference}`;
+    expect(await probe('', `Patient?identifier=${token(own.identifier)}`)).toBe(200);
+    expect(await probe('', documents)).toBe(403);
+    expect(await probe('system/DocumentReference.s', documents)).toBe(200);
+    expect(await probe('system/DocumentReference.s', `${documents}&patient.birthdate=1980`)).toBe(
+      403,
+    );
+  });
+
+  it('tells a token with no scope for bytes nothing of their size or hash', async () => {
+    const own = await site.newCase();
+    const probe = document(own, { attachment: { url: own.binary, size: 1 } });
+    const answerTo = async (scope) =>
+      (await (await site.as(scope)).post('DocumentReference/$validate', probe)).text;
+    expect(await answerTo('user/Binary.r')).toContain('5 bytes');
+    for (const scope of ['openid', 'patient/*.rs'])
+      expect(await answerTo(scope)).not.toContain('5 bytes');
+  });
+
   it('shows a writer nothing that it may not read', async () => {
     const own = await site.newCase();
     const api = await site.as('system/*.write');
@@ -98,6 +140,11 @@ export function scopes(site) {
       own.document,
     ]);
     await api.get(`${search}&patient.birthdate=1980`).expect(403);
+    await (
+      await site.as('user/DocumentReference.rs user/Practitioner.rs')
+    )
+      .get(`${search}&authenticator:Practitioner.active=true`)
+      .expect(200);
     await site.system.get(`${search}&patient.birthdate=1980`).expect(200);
   });
 
@@ -105,7 +152,10 @@ export function scopes(site) {
     const [own, other] = [await site.newCase(), await site.newCase()];
     for (const claims of [
       { fhirUser: `${site.url}/fhir/${own.reference}` },
-      { fhirUser: 'RelatedPerson/r', patient: idOf(own.reference) },
+      ...['RelatedPerson/r', 'Person/7', 'https://ehr.example/Patient/a_b/'].map((fhirUser) => ({
+        fhirUser,
+        patient: idOf(own.reference),
+      })),
     ]) {
       const api = await site.as('user/*.read', claims);
       await api.get(own.document).expect(200);

@@ -1,7 +1,8 @@
 export * from './archive/convert.js';
 export * from './audit/audit-event.js';
+export * from './audit/deeds.js';
 export { AUDIT_KEYS, indexOfLine } from './audit/indexing.js';
-export { AUDIT_PARAMETERS } from './audit/parameters.js';
+export { AUDIT_PARAMETERS, DENIALS } from './audit/parameters.js';
 export * from './audit/search.js';
 export { isResourceType } from './definitions/definitions.js';
 export * from './formats.js';

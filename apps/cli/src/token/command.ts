@@ -7,6 +7,7 @@ import {
   parseScope,
   quote,
   RESOURCE_ID,
+  Rights,
   StartupError,
 } from '#documents';
 import { loadSettings, readDuration, signToken } from '#platform';
@@ -78,14 +79,23 @@ function secretFrom(flag: string | undefined): string {
   );
 }
 
-function warningsFor(scopes: string[], { patient, fhirUser }: Partial<Options>): string[] {
-  const contexts = scopes.flatMap((text) => parseScope(text)?.context ?? []);
-  const user = localTarget(fhirUser)?.type ?? '';
-  const wide = ['Patient', 'RelatedPerson'].includes(user) ? ['system'] : ['user', 'system'];
-  if (patient && contexts.some((context) => wide.includes(context)))
+function warningsFor(
+  scopes: string[],
+  { subject = '', patient, fhirUser }: Partial<Options>,
+): string[] {
+  const claimed = patient && `Patient/${patient}`;
+  const rights = new Rights({
+    issuer: '',
+    subject,
+    scopes,
+    patient: claimed,
+    fhirUser,
+    expires: 0,
+  });
+  if (patient && rights.hasWiderScope)
     return ['--patient confines only the patient/ scopes. The others reach every patient.'];
-  return !patient && user !== 'Patient' && contexts.includes('patient')
-    ? ['without --patient, the patient/ scopes reach nobody.']
+  return rights.hasPatientScope && !rights.patient
+    ? ['without --patient, scopes for one patient reach nobody.']
     : [];
 }
 

@@ -6,10 +6,12 @@ import {
   isIdentifierName,
   localTarget,
   narrowest,
+  patientNamesOf,
   SET_TYPES,
   type NoticeType,
   type Reach,
   type Recipient,
+  type Resource,
   type Types,
 } from '#documents';
 import { Inquirer, type Visit } from '#platform';
@@ -35,6 +37,11 @@ export class PatientView {
 
   shows({ patient }: About): boolean {
     return patient.some((name) => this.references.includes(name));
+  }
+
+  /** Whether a record that an event has kept is theirs still: its identifier may have been corrected. */
+  holds(record: Resource): boolean {
+    return patientNamesOf(record).some((name) => this.names.includes(name));
   }
 
   /** Refuses a filter for another patient, since silence would look like no news. */
@@ -86,7 +93,8 @@ export class Audiences {
   /** An identifier counts only for a recipient who was never known as a registered party. */
   async isRecipient(visit: Visit, { name, names }: Recipient): Promise<boolean> {
     const user = visit.caller.token?.fhirUser;
-    if (user === undefined || names.includes(user)) return user !== undefined;
+    if (user === undefined) return false;
+    if (names.includes(user)) return true;
     const telling = localTarget(name) ? names.filter((own) => !isIdentifierName(own)) : names;
     return (await this.namesOf(user, visit)).some((own) => telling.includes(own));
   }

@@ -24,7 +24,7 @@ export class DeliveryPermits {
 
   /** To confirm receipt is to say that someone has seen it, which nobody may do for another. */
   async toAcknowledge(id: string, visit: Visit): Promise<Delivery> {
-    if (visit.rights.isSystemFor([...SET_TYPES, 'Subscription'], 'u')) return this.find(id, visit);
+    if (actsForAnyone(visit)) return this.find(id, visit);
     const delivery = await this.toRead(id, visit);
     const { recipient } = delivery;
     if (
@@ -40,7 +40,7 @@ export class DeliveryPermits {
 
   async toRetry(id: string, visit: Visit): Promise<Delivery> {
     const { rights } = visit;
-    if (rights.isSystemFor([...SET_TYPES, 'Subscription'], 'u')) return this.find(id, visit);
+    if (actsForAnyone(visit)) return this.find(id, visit);
     const delivery = await this.toRead(id, visit);
     const { recipient } = delivery;
     if (rights.reach(SET_TYPES, 'c', 'u') || (await this.ownsWay(delivery, visit))) return delivery;
@@ -52,7 +52,8 @@ export class DeliveryPermits {
 
   private async find(id: string, visit: Visit): Promise<Delivery> {
     const delivery = (await this.store.get(DELIVERIES, id))?.value;
-    if (!delivery) throw notFound('delivery', id);
+    const { patient } = visit.rights.reach(SET_TYPES, 'r') ?? {};
+    if (!delivery) throw patient ? beyondReach({ patient }) : notFound('delivery', id);
     visit.describe({ patients: patientsIn([delivery]) });
     return delivery;
   }
@@ -61,4 +62,9 @@ export class DeliveryPermits {
     const subscription = id === undefined ? undefined : await this.store.get(SUBSCRIPTIONS, id);
     return subscription !== undefined && rights.owns(subscription.value.owner, 'Subscription');
   }
+}
+
+/** A system that sends sets, or takes their deliveries. */
+function actsForAnyone({ rights }: Visit): boolean {
+  return rights.isSystemFor([...SET_TYPES, 'Subscription'], 'u');
 }

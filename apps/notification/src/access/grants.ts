@@ -54,7 +54,7 @@ export class Grants {
     for (const name of named) {
       if (await this.audiences.isNamed(visit, name)) continue;
       throw forbidden(
-        `This would take the deliveries of ${quote(name)}. That needs a token whose fhirUser is that recipient, or a system scope.`,
+        `This would take the deliveries of ${quote(name)}. That needs a token whose fhirUser is that recipient, or a system scope. A bare id stands for a party of every type.`,
         fhir ? 'Subscription.criteria' : 'recipient',
       );
     }

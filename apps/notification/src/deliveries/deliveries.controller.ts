@@ -58,7 +58,10 @@ export class DeliveriesController {
         collection: DELIVERIES,
         terms: { ...filters, subscription: query.subscription, state: query.state?.split(',') },
         within: own && where.term('patient', own.references),
-        view: (delivery) => (shown.push(delivery), this.view(delivery, visit)),
+        view: (delivery) => {
+          shown.push(delivery);
+          return this.view(delivery, visit);
+        },
       },
       query,
     );

@@ -16,6 +16,7 @@ import {
 } from '#fhir';
 import { Clock, Settings, type SearchRequest, type Visit } from '#platform';
 import { findPage, Store } from '#storage';
+import { Audiences } from '../access/audiences.js';
 import { DELIVERIES, numberKey, patientsIn } from '../deliveries/delivery.js';
 import {
   isFhir,
@@ -39,6 +40,7 @@ export class Finder {
   constructor(
     private readonly store: Store,
     private readonly notifications: Notifications,
+    private readonly audiences: Audiences,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
@@ -99,6 +101,7 @@ export class Finder {
     // This gives records, so it goes by the token in hand and not only by the one that subscribed.
     const reach = visit.rights.demand(fhir.criteria.type, 'r');
     if (reach.patient && reach.patient !== confinedTo) throw beyondReach(reach);
+    const own = await this.audiences.viewOf(reach, visit);
     const standing = await this.notifications.standingOf(subscription);
     const until = Math.min(numberIn(inputs, 'eventsUntilNumber') ?? Infinity, standing.count);
     const since = Math.max(numberIn(inputs, 'eventsSinceNumber') ?? until - MAX_EVENTS + 1, 1);
@@ -119,6 +122,8 @@ export class Finder {
     const events = await Promise.all(
       rows.map(({ value }) => this.notifications.eventOf(subscription, value, content)),
     );
+    for (const event of events)
+      if (own && event.resource && !own.holds(event.resource)) delete event.resource;
     events.sort((a, b) => a.number - b.number);
 
     const answer = this.notifications.bundleOf({ type: 'query-event', standing, events, content });

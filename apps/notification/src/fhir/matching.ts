@@ -22,7 +22,8 @@ export async function matching(
     const { criteria, since, end = Infinity } = subscription.fhir;
     const isInTerm = time >= since && now.getTime() < end;
     if (!isInTerm || !mayHearOf(subscription, names)) continue;
-    if (await change.meets(criteria, { fhirBase, now })) matched.push(subscription);
+    if (await change.meets(criteria, { fhirBase, now }, subscription.confinedTo))
+      matched.push(subscription);
   }
   if (matched.length > 0) transaction.put(SNAPSHOTS, id, record);
   return matched;

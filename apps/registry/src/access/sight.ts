@@ -13,7 +13,7 @@ import type { Narrowing } from '../records/catalog.js';
 import { Compartment } from './compartment.js';
 
 /** A chain to what identifies a party, which MHD lets anyone ask who may search. */
-const NAMING_CHAIN = new RegExp(`^[^.]+\\.(${CHAINS.join('|')})(:[^.]+)?$`);
+export const NAMING_CHAIN = new RegExp(`^[^.]+\\.(${CHAINS.join('|')})(:[^.]+)?$`);
 
 /** What a caller's searches may see. */
 export class Sight {
@@ -44,10 +44,8 @@ export class Sight {
   readonly ofIncludes: Narrowing = (type) => this.within(this.rights.reach(type, 'r', 's'), type);
 
   /** A chain tells of the records that it passes through, so it takes a scope for those. */
-  ofChains(searched: Reach, query: URLSearchParams): Narrowing {
-    const chains = [...query.keys()].filter((name) => name.includes('.'));
-    if (chains.every((name) => NAMING_CHAIN.test(name)))
-      return (type) => this.within(searched, type);
+  ofParameter(name: string, searched: Reach): Narrowing {
+    if (NAMING_CHAIN.test(name)) return (type) => this.within(searched, type);
     return (type) => {
       const reach = this.rights.reach(type, 'r', 's');
       if (reach) return this.within(reach, type);

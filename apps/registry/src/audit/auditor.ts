@@ -1,13 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import {
   beyondReach,
+  matches,
   where,
   type AuditLine,
+  type Filter,
   type Reach,
   type Resource,
   type Rights,
 } from '#documents';
-import { auditEventOf, entryFor, parseAuditSearch, searchset, type Bundle } from '#fhir';
+import {
+  auditEventOf,
+  DENIALS,
+  entryFor,
+  indexOfLine,
+  parseAuditSearch,
+  searchset,
+  type Bundle,
+} from '#fhir';
 import { Clock, Settings, type SearchRequest } from '#platform';
 import { findPage, notFound, Store, Transaction } from '#storage';
 import { Sight } from '../access/sight.js';
@@ -30,8 +40,8 @@ export class Auditor {
     const reach = rights.demand('AuditEvent', 'r');
     const line = (await this.store.get(AUDIT, id))?.value;
     if (reach.patient) {
-      const names = await new Directory(new Transaction(this.store)).aliases(reach.patient);
-      if (!line?.patient?.some((name) => names.includes(name))) throw beyondReach(reach);
+      const own = await trailOf(reach.patient, new Directory(new Transaction(this.store)));
+      if (!line || !matches(own, id, indexOfLine(line))) throw beyondReach(reach);
     }
     if (!line) throw notFound('AuditEvent', id);
     return this.shown(line, reach);
@@ -54,7 +64,7 @@ export class Auditor {
       patients: (filter) => lookup.find('Patient', filter),
     });
     const filter = reach.patient
-      ? where.all(where.term('patient', await directory.aliases(reach.patient)), search.filter)
+      ? where.all(await trailOf(reach.patient, directory), search.filter)
       : search.filter;
     const sort = [{ field: 'id', descending: !search.isOldestFirst }];
     const limit = Math.min(search.count ?? DEFAULT_COUNT, maxCount);
@@ -76,4 +86,9 @@ export class Auditor {
     const request = patient ? line.request?.replace(/\?.*/s, '') : line.request;
     return auditEventOf({ ...line, request }, this.settings.baseUrl);
   }
+}
+
+/** What a patient is shown. Whoever was refused their records may be another patient. */
+async function trailOf(patient: string, directory: Directory): Promise<Filter> {
+  return where.all(where.term('patient', await directory.aliases(patient)), where.not(DENIALS));
 }

@@ -1,86 +1,103 @@
 // What the audit trail is to say of a submission.
 import {
+  distinctPatients,
   isFiled,
   isManifest,
   patientNamesOf,
   Refusal,
+  type Action,
   type Deed,
+  type InteractionName,
   type Problem,
+  type Result,
   type Submission,
   type SubmissionEntry,
 } from '#documents';
+import { deedOfGet } from '#fhir';
 import type { Ledger, Touched } from '../register/ledger.js';
+
+type Kind = Pick<Deed, 'interaction' | 'transaction'>;
+
+const PROVIDE: Kind = { interaction: 'transaction', transaction: 'ITI-65' };
 
 /** The submission of its set, if it has one, and then whatever else it has written or shown. */
 export function deedsOf({ entries }: Submission, records: Touched[], ledger: Ledger): Deed[] {
   const entryOf = new Map(records.map((record, i) => [record, entries[i]]));
-  const referenceTo = (record: Touched): string =>
-    `${entryOf.get(record)?.type ?? record.after.resource.resourceType}/${record.after.resource.id}`;
-  const all = ledger.everything();
-  const filed = all.filter(({ before, after }) => !before && isFiled(after.resource));
+  const referenceTo = (record: Touched): string => {
+    const { resourceType, id } = record.after.resource;
+    return `${entryOf.get(record)?.type ?? resourceType}/${id}`;
+  };
+  const isNewlyFiled = ({ before, after }: Touched): boolean => !before && isFiled(after.resource);
 
-  const others = all.flatMap((record): Deed[] => {
-    const { before, after } = record;
-    const action = entryOf.get(record)?.action;
-    const isChanged = before?.resource.meta?.versionId !== after.resource.meta?.versionId;
-    if (filed.includes(record) || (!isChanged && !action)) return [];
-    const isUpdate = isChanged || action === 'update' || action === 'patch';
-    const [was, is] = [before, after].map((version) => statusOf(version));
-    return [
-      {
-        interaction: !before
-          ? 'create'
-          : !isUpdate
-            ? 'read'
-            : action === 'patch'
-              ? action
-              : 'update',
-        result: 'done',
-        target: referenceTo(record),
-        status: was === is ? undefined : is,
-      },
-    ];
+  const others = ledger.everything().flatMap((record): Deed[] => {
+    const interaction = interactionWith(record, entryOf.get(record)?.action);
+    if (!interaction || isNewlyFiled(record)) return [];
+    const [was, is] = [statusOf(record.before), statusOf(record.after)];
+    const status = was === is ? undefined : is;
+    return [{ interaction, result: 'done', target: referenceTo(record), status }];
   });
 
+  const filed = ledger.everything().filter(isNewlyFiled);
   const set = filed.find(({ after }) => isManifest(after.resource));
   if (!set) return others;
-  const kind = kindOf(entries);
-  const main = (kind.transaction !== 'ITI-65' && records[0]) || set;
+  const alone = publicationIn(entries);
+  const main = alone ? records[0] : set;
+  // MHD's profile knows a set only as a List.
+  const target = alone && main ? referenceTo(main) : `List/${set.after.resource.id}`;
   const related = filed.filter((record) => record !== main).map(referenceTo);
-  return [{ ...kind, result: 'done', target: referenceTo(main), related }, ...others];
+  return [{ ...(alone ?? PROVIDE), result: 'done', target, related }, ...others];
+}
+
+/** Absent for a record that the rules have only looked at. */
+function interactionWith({ before, after }: Touched, action?: Action): InteractionName | undefined {
+  if (!before) return 'create';
+  if (action === 'update' || action === 'patch') return action;
+  if (before.resource.meta?.versionId !== after.resource.meta?.versionId) return 'update';
+  return action && 'read';
 }
 
 function statusOf(version: Touched['before']): string | undefined {
   return version && isFiled(version.resource) ? version.resource.status : undefined;
 }
 
-export function refusalOf({ entries }: Submission, problems: readonly Problem[]): Deed {
-  const [first, second] = entries;
-  const isAboutOne = first && !second && first.action !== 'create' && first.criteria === undefined;
-  const named = entries.flatMap(({ resource }) =>
-    resource && isFiled(resource) ? [patientNamesOf(resource)] : [],
+/** For a submission that has changed nothing: one that was refused, or a dry run. */
+export function attemptsOf({ entries, dryRun }: Submission, problems: readonly Problem[]): Deed[] {
+  const isDenied = new Refusal(problems).category === 'forbidden';
+  const result: Result = problems.length === 0 ? 'done' : isDenied ? 'denied' : 'refused';
+  const reason =
+    [...new Set(problems.map(({ code, type }) => code ?? type))].join(', ') || undefined;
+  if (entries.length > 0 && entries.every(({ action }) => action === 'read' || action === 'query'))
+    return entries.map(({ type, id, criteria }) => ({
+      ...deedOfGet(criteria ?? `${type}/${id}`, result),
+      reason,
+    }));
+
+  const [only] = entries.length === 1 ? entries : [];
+  const isNamed = only && only.action !== 'create' && only.criteria === undefined;
+  const filed = entries.flatMap(({ resource }) =>
+    resource && isFiled(resource) ? [resource] : [],
   );
-  return {
-    ...kindOf(entries),
-    result: new Refusal(problems).category === 'forbidden' ? 'denied' : 'refused',
-    reason: [...new Set(problems.map(({ code, type }) => code ?? type))].join(', '),
-    target: isAboutOne ? `${first.type}/${first.id}` : undefined,
-    request: first?.action === 'query' ? `GET ${first.criteria ?? ''}` : undefined,
-    patients: [...new Map(named.map((names) => [names.join(), names])).values()],
-  };
+  return [
+    {
+      ...(dryRun ? { interaction: 'operation' } : kindOf(entries, filed.length > 0)),
+      result,
+      reason,
+      target: isNamed ? `${only.type}/${only.id}` : undefined,
+      // With a target, the registry adds its patient, who must not share a line with one that was sent.
+      patients: isNamed ? [] : distinctPatients(filed.map(patientNamesOf)),
+    },
+  ];
 }
 
-function kindOf(entries: SubmissionEntry[]): Pick<Deed, 'interaction' | 'transaction'> {
-  const [first] = entries;
-  const hasRecord = entries.some(
-    ({ action, resource }) => action !== 'read' && resource && isFiled(resource),
-  );
-  if (first?.generated) return { interaction: 'create', transaction: 'ITI-106' };
-  if (first?.path === 'DocumentReference' && first.action === 'create')
-    return { interaction: 'create', transaction: 'ITI-105' };
-  if (entries.length === 1 && first && first.action !== 'query' && !hasRecord)
-    return { interaction: first.action };
-  return hasRecord
-    ? { interaction: 'transaction', transaction: 'ITI-65' }
-    : { interaction: 'transaction' };
+function kindOf(entries: SubmissionEntry[], hasFiled: boolean): Kind {
+  const [{ action = 'query' } = {}] = entries.length === 1 ? entries : [];
+  if (action === 'update' || action === 'patch') return { interaction: action };
+  const unfiled: Kind = { interaction: action === 'create' ? action : 'transaction' };
+  return publicationIn(entries) ?? (hasFiled ? PROVIDE : unfiled);
+}
+
+/** MHD has its own transactions for a document that comes by itself. */
+function publicationIn([first]: SubmissionEntry[]): Kind | undefined {
+  if (first?.path !== 'DocumentReference' || first.action !== 'create') return undefined;
+  return { interaction: 'create', transaction: first.generated ? 'ITI-106' : 'ITI-105' };
 }

@@ -53,7 +53,7 @@ function askedFor(
 ): string[] {
   const query = /\?(.*)/s.exec(request)?.[1];
   // To read a patient's trail would otherwise add to it.
-  if (query === undefined || target || transaction === 'ITI-81') return [];
+  if (query === undefined || target || (transaction === 'ITI-81' && result !== 'denied')) return [];
   return patientsAskedFor(new URLSearchParams(query), fhirBase)
     .filter((name) => !/[\p{Cc}\uFFFE\uFFFF]/u.test(name))
     .slice(0, MAX_ASKED_FOR[result === 'done' ? 'answered' : 'refused']);

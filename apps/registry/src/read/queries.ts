@@ -5,7 +5,6 @@ import {
   Refusal,
   refuseIfAny,
   Rights,
-  transactionOf,
   type Deed,
   type EntryResult,
   type Problem,
@@ -13,7 +12,7 @@ import {
   type Submission,
   type SubmissionEntry,
 } from '#documents';
-import { decodeQuery, readingIn } from '#fhir';
+import { decodeQuery, deedOfGet, readingIn } from '#fhir';
 import { Searcher } from '../search/searcher.js';
 import { Reader } from './reader.js';
 
@@ -58,29 +57,19 @@ export class Queries {
   ): Promise<[EntryResult, Deed]> {
     const { id, isHistory, version, query: text = '' } = readingIn(criteria) ?? {};
     const query = decodeQuery(text);
+    const deed = deedOfGet(criteria, 'done');
     const listing = { type, id: '', versionId: '', created: false, isListing: true };
     if (id === undefined) {
       const { body, patients } = await this.searcher.search(type, query, rights, { release });
-      const [interaction, request] = ['search-type', `GET ${criteria}`] as const;
-      const transaction = transactionOf(interaction, type);
       return [
         { ...listing, resource: body },
-        { interaction, transaction, result: 'done', request, patients },
+        { ...deed, patients },
       ];
     }
-    const deed = { result: 'done', target: `${type}/${id}` } as const;
-    if (isHistory) {
-      const resource = await this.reader.history(type, id, query, rights);
-      return [
-        { ...listing, resource },
-        { ...deed, interaction: 'history-instance' },
-      ];
-    }
+    if (isHistory)
+      return [{ ...listing, resource: await this.reader.history(type, id, query, rights) }, deed];
     const resource = await this.reader.read(type, id, version, query, rights, release);
     const { versionId = '', lastUpdated } = resource.meta ?? {};
-    return [
-      { type, id, versionId, lastUpdated, created: false, resource },
-      { ...deed, interaction: version ? 'vread' : 'read' },
-    ];
+    return [{ type, id, versionId, lastUpdated, created: false, resource }, deed];
   }
 }

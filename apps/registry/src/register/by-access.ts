@@ -2,20 +2,23 @@
 // left is what only the registry knows: whose the records are, and what else the entries change.
 import { isDeepStrictEqual } from 'node:util';
 import {
+  attachmentOn,
   beyondReach,
   forbidden,
   isFiled,
   isParty,
   isRecordType,
-  localId,
+  localTarget,
   namesOf,
   narrowest,
   problemsAt,
   SET_TYPES,
   type Problem,
+  type Reach,
   type Rights,
+  type Shared,
 } from '#documents';
-import { linksOfEntry } from '#fhir';
+import { partyNamesIn } from '#fhir';
 import type { Compartment } from '../access/compartment.js';
 import type { ResolvedEntry } from './conditions.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
@@ -35,22 +38,32 @@ export async function accessProblems(
 ): Promise<Problem[]> {
   try {
     if (compartment) await confine(ledger, entries, rights, compartment);
-    demandForSuperseding(ledger, rights, compartment);
+    const reach = reachOfEffects(ledger, rights);
+    if (reach.patient && !compartment) throw beyondReach(reach);
     return [];
   } catch (error) {
     return problemsAt(entries[0]?.path ?? 'Bundle', error);
   }
 }
 
-/** To replace a record is to change it, with or without MHD's PATCH entry. */
-function demandForSuperseding(ledger: Ledger, rights: Rights, compartment?: Compartment): void {
-  const falls = (type: 'DocumentReference' | 'DocumentManifest'): boolean =>
-    ledger.all(type).some((record) => record.before && statusEntered(record) === 'superseded');
-  const reach = narrowest([
-    falls('DocumentReference') ? rights.demand('DocumentReference', 'u') : {},
-    falls('DocumentManifest') ? rights.demand(SET_TYPES, 'u') : {},
+/** An entry may change or show more than its own record, as a replacement does. That takes a scope too. */
+function reachOfEffects(ledger: Ledger, rights: Rights): Reach {
+  const falls = (record: Touched<Shared>): boolean =>
+    Boolean(record.before && statusEntered(record));
+  const [sets, documents] = [ledger.all('DocumentManifest'), ledger.all('DocumentReference')];
+  const registered = new Set<string | undefined>(
+    documents.filter(({ before }) => before).map(({ reference }) => reference),
+  );
+  const showsAttachment = sets.some(
+    ({ before, after }) =>
+      !before &&
+      after.resource.content.some((item) => attachmentOn(item) && registered.has(item.reference)),
+  );
+  return narrowest([
+    sets.some(falls) ? rights.demand(SET_TYPES, 'u') : {},
+    documents.some(falls) ? rights.demand('DocumentReference', 'u') : {},
+    showsAttachment ? rights.demand('DocumentReference', 'r') : {},
   ]);
-  if (reach.patient && !compartment) throw beyondReach(reach);
 }
 
 async function confine(
@@ -59,16 +72,10 @@ async function confine(
   rights: Rights,
   compartment: Compartment,
 ): Promise<void> {
-  for (const entry of entries) {
-    const { type, id, path, action } = entry;
-    const namesOther = linksOfEntry(entry).some(({ url }) => {
-      const patient = localId('Patient', url);
-      return patient !== undefined && !compartment.names.includes(`Patient/${patient}`);
-    });
-    // That a record is missing must look the same as that it is another's.
-    if (namesOther || (action !== 'create' && !(await loadAs(ledger, type, id))))
+  // That a record is missing must look the same as that it is another's.
+  for (const { type, id, path, action } of entries)
+    if (action !== 'create' && !(await loadAs(ledger, type, id)))
       throw beyondReach(compartment, path);
-  }
   // Whatever a problem names, such as the holder of a unique id, is judged with the rest.
   for (const { message } of ledger.problems) {
     for (const [, type = '', id = ''] of message.matchAll(RECORD_IN_TEXT))
@@ -80,8 +87,25 @@ async function confine(
     const versions = [before ?? [], after].flat();
     if (!versions.every(({ resource }) => compartment.holds(resource)))
       throw beyondReach(compartment, entries.find(({ path }) => path === record.path)?.path);
-    if (!isDeepStrictEqual(before?.resource, after.resource))
-      checkChange(record, rights, compartment);
+    if (isDeepStrictEqual(before?.resource, after.resource)) continue;
+    checkChange(record, rights, compartment);
+    await checkNames(record, ledger, compartment);
+  }
+}
+
+/** To name another patient or their relative would open deliveries to them, and show who they are. */
+async function checkNames(
+  { before, after, path }: Touched,
+  { directory }: Ledger,
+  compartment: Compartment,
+): Promise<void> {
+  const old = new Set(before ? partyNamesIn(before.resource) : []);
+  const names = partyNamesIn(after.resource).filter((name) => !old.has(name));
+  for (const name of [...names, ...(await directory.firstHolders(names))]) {
+    if (!['Patient', 'RelatedPerson'].includes(localTarget(name)?.type ?? '')) continue;
+    const party = await directory.party(name);
+    const isOwn = party && compartment.holds(party);
+    if (!isOwn) throw beyondReach(compartment, path);
   }
 }
 
@@ -94,8 +118,10 @@ function checkChange(
   const { resource } = after;
   if (isFiled(resource)) {
     const names = before ? [] : namesOf(resource.subject, resource);
-    if (!names.every((name) => compartment.names.includes(name)))
-      throw beyondReach(compartment, `${path}.subject`);
+    if (!names.every((name) => compartment.names.includes(name))) {
+      const message = `The subject has a name that ${compartment.patient} lacks, and a patient scope cannot add one: leave it out.`;
+      throw forbidden(message, `${path}.subject`);
+    }
     return;
   }
   const { resourceType, identifier, link } = resource;

@@ -10,6 +10,7 @@ import {
 } from '#documents';
 import { linksOfEntry, parseCondition, type Link, type SearchContext } from '#fhir';
 import { digestId, type Collection, type Transaction } from '#storage';
+import type { ConditionSight } from '../access/condition-sight.js';
 import { storedTypes } from '../records/catalog.js';
 import type { Lookup } from '../search/lookup.js';
 
@@ -32,7 +33,8 @@ export class Conditions {
 
   constructor(
     private readonly transaction: Transaction,
-    private readonly context: SearchContext & { records: Lookup },
+    private readonly sight: ConditionSight,
+    private readonly context: Omit<SearchContext, 'records'>,
   ) {}
 
   /** Rewrites links within the entries, so give it a copy. */
@@ -100,7 +102,15 @@ export class Conditions {
     path: string,
   ): Promise<Filter | undefined> {
     try {
-      return await parseCondition(type, criteria, this.context);
+      const { sight, context } = this;
+      const recordsFor = (name: string): Lookup => sight.lookupFor(name);
+      const filter = await parseCondition(type, criteria, {
+        ...context,
+        records: sight.lookup,
+        recordsFor,
+      });
+      sight.admit(type, criteria);
+      return filter;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.problems.push(...error.problems.map((problem) => ({ ...problem, expression: path })));
@@ -113,7 +123,7 @@ export class Conditions {
     filter: Filter,
     path: string,
   ): Promise<string | undefined> {
-    const { catalog, directory } = this.context.records;
+    const { catalog, directory } = this.sight.lookup;
     const { records, next } = await catalog.page(type, {
       filter,
       limit: type === 'Patient' ? MAX_MERGED : 1,

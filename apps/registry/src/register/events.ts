@@ -3,6 +3,7 @@ import {
   alsoKnownAs,
   asRegistered,
   eventOnEntering,
+  isAboutPatient,
   isIdentifierName,
   isManifest,
   localTarget,
@@ -80,7 +81,10 @@ export async function addressSet(ledger: Ledger, set: Touched<DocumentManifest>)
 
 async function audienceOf(ledger: Ledger, set: Touched<DocumentManifest>): Promise<Audience> {
   const { resource, recipients = [] } = set.after;
-  const patient = await patientOf(ledger, set);
+  // A Device or a Practitioner may have the same identifier as a patient.
+  const [name, ...more] = namesOf(resource.subject, resource);
+  const isOther = name !== undefined && !localTarget(name) && !isAboutPatient(resource);
+  const patient = isOther ? { name, names: [name, ...more] } : await patientOf(ledger, set);
   const current = recipients.map(async (recipient) =>
     set.before ? asKnownNow(ledger.directory, recipient) : recipient,
   );

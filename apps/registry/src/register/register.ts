@@ -14,10 +14,10 @@ import type { Policy } from '#fhir';
 import type { Settings } from '#platform';
 import type { Store, Transaction } from '#storage';
 import { Compartment } from '../access/compartment.js';
-import { deedsOf, refusalOf } from '../audit/deeds.js';
+import { ConditionSight } from '../access/condition-sight.js';
+import { attemptsOf, deedsOf } from '../audit/deeds.js';
 import { Directory } from '../parties/directory.js';
 import { shownAs } from '../records/catalog.js';
-import { Lookup } from '../search/lookup.js';
 import { fillAttachments, matchHeldDocuments } from './attachments.js';
 import { claimBinaries, releaseBinaries, twinsOf } from './binaries.js';
 import { accessProblems } from './by-access.js';
@@ -71,14 +71,14 @@ export async function register(
     confinedTo === undefined
       ? undefined
       : await Compartment.of(confinedTo, new Directory(transaction));
-  const lookup = new Lookup(store, (type) => compartment?.filterFor(type));
-  const conditions = new Conditions(transaction, { fhirBase, records: lookup, now, release });
+  const sight = new ConditionSight(store, rights, compartment);
+  const conditions = new Conditions(transaction, sight, { fhirBase, now, release });
   const entries = await conditions.resolve(structuredClone(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
   const takeBack = transaction.savepoint();
 
   const ledger = new Ledger(transaction);
-  await resolveLogicalReferences(ledger, entries, lookup.catalog, settings.maxSetDocuments);
+  await resolveLogicalReferences(ledger, entries, sight.lookup.catalog, settings.maxSetDocuments);
   await matchHeldDocuments(ledger, entries);
   await resolveSupersededSets(ledger, entries);
   await settleGenerated(ledger, entries);
@@ -105,11 +105,11 @@ export async function register(
   await applyRelationships(ledger);
   await supersedeSets(ledger);
   const used = await claimBinaries(ledger);
-  // What follows is the registry's own doing.
-  const denials = await accessProblems(ledger, entries, rights, compartment);
+
   await withdrawMembers(ledger);
   const withdrawnBinaries = await releaseBinaries(ledger);
 
+  const denials = await accessProblems(ledger, entries, rights, compartment);
   const problems = distinct([
     ...submission.problems,
     ...conditions.problems,
@@ -147,14 +147,14 @@ export function withoutEffect(
   now: Date,
 ): Registration {
   const { id, dryRun } = submission;
-  const refusal = problems.length > 0 ? refusalOf(submission, problems) : undefined;
+
   const state = problems.length > 0 ? 'refused' : 'accepted';
   const noBytes = { unusedBinaries: [], twinBinaries: {}, withdrawnBinaries: [] };
   return {
     outcome: { submission: id, state, problems: abridged(problems), results, ...noBytes },
     events: [],
     partyEvents: [],
-    deeds: refusal && (!dryRun || refusal.result === 'denied') ? [refusal] : deeds,
+    deeds: problems.length > 0 || dryRun ? attemptsOf(submission, problems) : deeds,
     time: now.getTime(),
   };
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  distinctPatients,
   patientNamesOf,
   type Problem,
   type RecordType,
@@ -52,10 +53,12 @@ export class Searcher {
     const directory = new Directory(new Transaction(store));
     const sight = await Sight.of(rights, directory);
     sight.admit(reach, query, fhirBase);
+    const lookup = new Lookup(store, sight.ofIncludes, directory);
     const search = await parseSearch(type, query, {
       ...options,
       fhirBase,
-      records: new Lookup(store, sight.ofChains(reach, query), directory),
+      records: lookup,
+      recordsFor: (name) => new Lookup(store, sight.ofParameter(name, reach), directory),
       now: this.clock.now(),
     });
     const catalog = new Catalog(store, () => sight.within(reach, type));
@@ -63,7 +66,6 @@ export class Searcher {
     const limit = summary === 'count' ? 0 : Math.min(search.count ?? DEFAULT_COUNT, maxCount);
     const { records, next } = await catalog.page(type, { filter, sort, limit }, cursor);
     const matches = records.map((record) => shownAs(type, record));
-    const lookup = new Lookup(store, sight.ofIncludes, directory);
     const included = await includedWith(matches, search.includes, lookup, maxCount);
 
     // A lone page has counted itself.
@@ -86,8 +88,8 @@ export class Searcher {
       ...included.records.map((record) => this.entryFor(record, 'include', { summary, release })),
       ...warningEntries(warnings),
     ]);
-    const named = [...records, ...included.records].map(patientNamesOf);
-    return { body, patients: [...new Map(named.map((names) => [names.join(), names])).values()] };
+    const shown = [...records, ...included.records].map(patientNamesOf);
+    return { body, patients: distinctPatients([[reach.patient ?? []].flat(), ...shown]) };
   }
 
   private urlOf(type: RecordType, { used }: Search, limit: number, cursor?: string): string {

@@ -60,6 +60,12 @@ export class Permits {
     };
   }
 
+  /** Likewise for `$validate`, which any token may ask. A wrong size or hash is answered with the right one. */
+  comparable(visit: Visit): Pick<Binaries, 'get'> {
+    const reach = visit.rights.reach('Binary', 'c', 'r');
+    return reach ? this.linkable(reach, visit) : { get: () => Promise.resolve(undefined) };
+  }
+
   private async whose(binary: string, party: string, visit: Visit): Promise<string | undefined> {
     return (await this.inquirer.ask({ party, binary }, visit.correlationId)).binary;
   }

@@ -10,10 +10,12 @@ import {
   violation,
   type Deed,
   type Problem,
+  type Result,
 } from '#documents';
 import {
   bundle,
   claimsOf,
+  deedOfGet,
   isBinary,
   linksOfEntry,
   operationOutcome,
@@ -156,7 +158,7 @@ export class Batch {
       await this.permits.toRead(reading.id, options.visit);
       const row = await this.binaries.readable(reading.id, reading.version);
       await makeRoom(Math.ceil(row.value.size * 1.4));
-      options.visit.note({ ...deedOf(entry), result: 'done', request: undefined });
+      options.visit.note(deedOfGet(url, 'done'));
       const result = {
         ...resultFor(row.value),
         created: false,
@@ -203,22 +205,17 @@ function noRoom(): Refusal {
 function failed(error: unknown, { entry }: Item, visit: Visit): BundleEntry {
   if (!(error instanceof Refusal || error instanceof Unavailable)) throw error;
   const status = error instanceof Refusal ? statusOf(error) : 503;
-  visit.note({ ...deedOf(entry), result: resultOf(status), reason: `HTTP ${status}` });
+  visit.note({ ...deedOf(entry, resultOf(status)), reason: `HTTP ${status}` });
   return failure(
     status,
     error instanceof Refusal ? error.problems : [{ type: 'transient', message: error.message }],
   );
 }
 
-function deedOf({ request: { method = '', url = '' } = {} }: BundleEntry): Omit<Deed, 'result'> {
-  const { type, id } = readingIn(url) ?? {};
-  const interaction = method === 'GET' && id ? 'read' : 'transaction';
-  return {
-    interaction,
-    transaction: method === 'GET' && type === 'Binary' ? 'ITI-68' : undefined,
-    target: localTarget(`${type ?? ''}/${id ?? ''}`) && `${type ?? ''}/${id ?? ''}`,
-    request: `${method} ${url}`,
-  };
+function deedOf({ request: { method = '', url = '' } = {} }: BundleEntry, result: Result): Deed {
+  if (method === 'GET') return deedOfGet(url, result);
+  const target = localTarget(url) && url;
+  return { interaction: 'transaction', result, target, request: `${method} ${url}` };
 }
 
 function failure(status: number, problems: readonly Problem[]): BundleEntry {

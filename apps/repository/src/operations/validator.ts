@@ -124,18 +124,15 @@ export class Validator {
           { ...submittal, dryRun: true },
           { form, respondAsync: false, ...asking },
         );
+        asking.visit.leaveUnaudited();
         if (!receipt.outcome) return timeoutAnswer(receipt, this.settings);
-        if (receipt.outcome.problems.some(({ category }) => category === 'forbidden')) {
-          asking.visit.leaveUnaudited();
+        if (receipt.outcome.problems.some(({ category }) => category === 'forbidden'))
           throw new Refusal(receipt.outcome.problems);
-        }
         problems.push(...receipt.outcome.problems);
       } else if (submittal) {
-        const { rights } = asking.visit;
-        const reach = rights.reach('Binary', 'c', 'r') ?? { patient: rights.patient };
         const { submission } = await draft(submittal, {
           echo: false,
-          binaries: this.permits.linkable(reach, asking.visit),
+          binaries: this.permits.comparable(asking.visit),
           settings: this.settings,
           policy: this.policy,
         });

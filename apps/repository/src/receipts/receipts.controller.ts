@@ -3,6 +3,7 @@ import { forbidden } from '#documents';
 import { answerIn, basesFor, rebased, stringifyJson } from '#fhir';
 import { JudgedByHandler, Settings, visitOf, type Request } from '#platform';
 import { answerFor } from './answers.js';
+import { disclose } from './disclosure.js';
 import { Verdicts } from './verdicts.js';
 
 @Controller('api/submissions')
@@ -19,11 +20,13 @@ export class ReceiptsController {
     const visit = visitOf(request);
     const receipt = await this.verdicts.receipt(id);
     // A submission with no entries is keyed by its own id, and any other by a name.
-    if (receipt.key !== id) visit.describe({ patients: [[receipt.key]] });
+    const patients = receipt.key === id ? [] : [[receipt.key]];
+    visit.describe({ patients });
     if (!visit.rights.owns(receipt.owner, '*'))
       throw forbidden(
         'A submission’s verdict is for its sender: ask with the same kind of token as it was sent with.',
       );
+    visit.describe({ patients: [...patients, ...disclose(receipt, visit.rights)] });
     const { status, headers, body } = answerFor(receipt, this.settings) ?? {};
     const bases = basesFor(this.settings.fhirBase, receipt.base);
     return stringifyJson({

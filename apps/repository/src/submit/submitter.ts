@@ -18,6 +18,7 @@ import { Store, Transaction } from '#storage';
 import { Permits, reachOf } from '../access/permits.js';
 import { Binaries } from '../binaries/binaries.js';
 import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
+import { disclose } from '../receipts/disclosure.js';
 import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
 import { Verdicts } from '../receipts/verdicts.js';
 import { draft } from './draft.js';
@@ -99,7 +100,18 @@ export class Submitter {
     const receipt = repeated
       ? await this.verdicts.receipt(repeated)
       : await this.accept(submittal, reach, options);
-    if (receipt.outcome) return { receipt, published: true };
+    if (receipt.outcome) {
+      const { visit } = options;
+      const patients = disclose(receipt, visit.rights);
+      if (patients.length > 0)
+        visit.note({
+          interaction: 'read',
+          result: 'done',
+          target: `submission:${receipt.id}`,
+          patients,
+        });
+      return { receipt, published: true };
+    }
 
     // Listening begins before publishing, or a quick verdict could be missed.
     const wait = this.verdicts.waitFor(receipt, this.settings.submitTimeout);

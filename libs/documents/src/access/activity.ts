@@ -104,3 +104,8 @@ export function patientNamesOf(record: Resource): string[] {
   if (!isFiled(record)) return filingNames((record as { patient?: Reference }).patient, record);
   return isAboutPatient(record) ? filingNames(record.subject, record) : [];
 }
+
+export function distinctPatients(patients: readonly string[][]): string[][] {
+  const named = patients.filter(({ length }) => length > 0);
+  return [...new Map(named.map((names) => [names.join(), names])).values()];
+}

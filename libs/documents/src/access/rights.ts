@@ -1,5 +1,5 @@
 import { Refusal } from '../failures.js';
-import { localId, typeInUrl } from '../references.js';
+import { localId } from '../references.js';
 import type { Token } from './caller.js';
 import { ADMIN_SCOPE, parseScope, type Scope, type Verb } from './scopes.js';
 
@@ -15,6 +15,9 @@ export type Types = string | readonly string[];
 export const SET_TYPES = ['DocumentManifest', 'List'] as const;
 
 const EVERYONE: Reach = {};
+
+/** Any other user counts as a patient or a relative, however their URL is spelt. */
+const STAFF = /(^|\/)(Practitioner|PractitionerRole|Organization|Device|Group)\/[^/]+\/?$/;
 
 const WORDS: Readonly<Record<Verb, string>> = {
   c: 'create',
@@ -45,7 +48,7 @@ export class Rights {
   constructor(readonly token?: Token) {
     const { scopes = ['system/*.*', ADMIN_SCOPE], patient, fhirUser = '' } = token ?? {};
     // `user/` means whatever the user may see, and a patient or a relative may not see everyone.
-    const isLay = ['Patient', 'RelatedPerson'].includes(typeInUrl(fhirUser) ?? '');
+    const isLay = fhirUser !== '' && !STAFF.test(fhirUser);
 
     this.scopes = scopes
       .flatMap((text) => parseScope(text) ?? [])
@@ -64,6 +67,10 @@ export class Rights {
     return this.scopes.some(({ context }) => context === 'patient');
   }
 
+  get hasWiderScope(): boolean {
+    return this.scopes.some(({ context }) => context !== 'patient');
+  }
+
   /**
    * Tells this caller's subscriptions, uploads and receipts from everyone else's. A user is another
    * owner in each application and for each patient, or one token would show what another had seen.
@@ -71,8 +78,8 @@ export class Rights {
   get owner(): string | undefined {
     if (!this.token) return undefined;
     const { issuer, subject, client } = this.token;
-    const isWider = this.scopes.some(({ context }) => context !== 'patient');
-    const context = this.hasPatientScope ? [this.patient, isWider] : [];
+
+    const context = this.hasPatientScope ? [this.patient, this.hasWiderScope] : [];
     return JSON.stringify([issuer, subject, client, ...context]);
   }
 

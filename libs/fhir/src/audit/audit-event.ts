@@ -3,6 +3,7 @@ import {
   isAbsolute,
   isIdentifierName,
   localTarget,
+  typeInUrl,
   URI_SYSTEM,
   type Actor,
   type AuditLine,
@@ -25,6 +26,9 @@ const role = (code: string, display: string): Coding => ({
 const REPORT = role('3', 'Report');
 const JOB = role('20', 'Job');
 const RESOURCE = role('4', 'Domain Resource');
+
+/** What FHIR lets an agent be. */
+const AGENTS = /^(Practitioner(Role)?|Organization|Device|Patient|RelatedPerson)$/;
 
 const RESULTS = { done: undefined, refused: 'Refused', denied: 'Access denied', failed: 'Failed' };
 
@@ -74,7 +78,11 @@ function agentsOf(actor: Actor, codes: Codes, server: Reference): object[] {
   if (subject === undefined) return agents;
   const user = {
     type: { coding: [codes.user] },
-    who: compact({ reference: fhirUser, identifier: identified(subject), display: name }),
+    who: compact({
+      reference: AGENTS.test(typeInUrl(fhirUser ?? '') ?? 'Patient') ? fhirUser : undefined,
+      identifier: identified(subject),
+      display: name,
+    }),
     altId: subject,
     name,
     requestor: true,
@@ -118,6 +126,8 @@ function roleOf({ transaction, target = '' }: AuditLine): Coding {
 
 function referenceTo(name: string): Reference {
   if (!isIdentifierName(name)) return { reference: name };
+  // A search may ask for what no identifier could be.
+  if (!/^[^\s|]+\|\s*\S/.test(name)) return { type: 'Patient', display: name };
   const bar = name.indexOf('|');
   return {
     type: 'Patient',

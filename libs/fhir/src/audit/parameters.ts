@@ -41,6 +41,11 @@ const KINDS = Object.keys(INTERACTIONS).flatMap((interaction) =>
   ),
 );
 
+export const DENIALS = where.term(
+  'kind',
+  KINDS.filter(({ result }) => result === 'denied').map(kindOf),
+);
+
 function coded(codingsOf: (codes: Codes) => Coding[]): AuditParameter {
   return {
     type: 'token',

@@ -25,6 +25,8 @@ export interface RecordLookup {
 export interface SearchContext {
   fhirBase: string;
   records: RecordLookup;
+  /** The lookup for one parameter, where not all may see the same. */
+  recordsFor?(name: string): RecordLookup;
   now: Date;
   /** Whose names the search uses, if not R4's. */
   release?: Release;

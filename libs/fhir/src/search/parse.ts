@@ -50,7 +50,8 @@ export async function parseSearch(
         continue;
       }
       const within = selective.length > 0 ? { type, filter: where.all(...selective) } : undefined;
-      const filter = await criterion({ type, within }, name, value, context);
+      const records = context.recordsFor?.(name) ?? context.records;
+      const filter = await criterion({ type, within }, name, value, { ...context, records });
       if (filter) (SELECTIVE.test(name) ? selective : others).push(filter);
       else {
         (context.lenient ? warnings : problems).push(

@@ -44,6 +44,7 @@ interface Context {
 
 /** What a chain may ask of a party, and the elements that an event carries to answer it. */
 export const CHAINS = ['identifier', 'name', 'family', 'given'];
+const DIRECTORY = ['Practitioner', 'PractitionerRole', 'Organization'];
 const CARRIED = ['resourceType', 'id', 'identifier', 'name', 'alias', 'practitioner'];
 
 export function forMatching(party: Party): Party {
@@ -99,8 +100,13 @@ export class Change {
     ];
   }
 
-  async meets(criteria: Criteria, context: Context): Promise<boolean> {
-    const { record, parties = [] } = this.event;
+  /** A subscription that is confined to a `patient` cannot ask after anyone who may be another's. */
+  async meets(criteria: Criteria, context: Context, patient?: string): Promise<boolean> {
+    const { record, parties: all = [] } = this.event;
+    const parties = all.filter(
+      ({ resource, names }) =>
+        !patient || names.includes(patient) || DIRECTORY.includes(resource.resourceType),
+    );
     const isOfType = isManifest(record) === (criteria.type !== 'DocumentReference');
     if (!isOfType || !criteria.triggers.includes(this.trigger)) return false;
     this.index ??= indexOf(record);

@@ -44,5 +44,5 @@ function partyIn(claims: JWTPayload, claim: string, fhirBase: string): string | 
 }
 
 function textOf(claim: unknown): string | undefined {
-  return typeof claim === 'string' && claim !== '' ? claim : undefined;
+  return typeof claim === 'string' && claim.trim() !== '' ? claim : undefined;
 }
