@@ -50,7 +50,7 @@ export async function serve(
     { services: names, mode: mongodbUri ? 'cluster' : 'standalone', host, port, baseUrl },
     'Listening',
   );
-  if (welcome && !only) console.error(whereNext(baseUrl));
+  if (welcome && !only) console.error(whereNext(settings));
 }
 
 function closeOnSignal(server: Server, { submitTimeout }: Settings, log: Logger): void {
@@ -79,14 +79,17 @@ function closeOnSignal(server: Server, { submitTimeout }: Settings, log: Logger)
   });
 }
 
-function whereNext(baseUrl: string): string {
+function whereNext({ baseUrl, hasAccessControl }: Settings): string {
+  const access = hasAccessControl
+    ? `\nEach needs -H 'Authorization: Bearer TOKEN': see docs/access.md.\n`
+    : '';
   return `
 Cartulary is serving at ${baseUrl}
 
   Submit a set   curl ${baseUrl}/fhir -H 'Content-Type: application/fhir+json' --data-binary @examples/discharge-summary.json
   Find it        curl '${baseUrl}/fhir/DocumentReference?patient.identifier=MRN-1001'
   Its delivery   curl ${baseUrl}/api/deliveries
-
+${access}
 The manual starts at README.md. Ctrl+C stops the server.
 `;
 }

@@ -90,7 +90,7 @@ export function attemptsOf({ entries, dryRun }: Submission, problems: readonly P
 }
 
 function kindOf(entries: SubmissionEntry[], hasFiled: boolean): Kind {
-  const [{ action = 'query' } = {}] = entries.length === 1 ? entries : [];
+  const action = entries.length === 1 ? entries[0]?.action : undefined;
   if (action === 'update' || action === 'patch') return { interaction: action };
   const unfiled: Kind = { interaction: action === 'create' ? action : 'transaction' };
   return publicationIn(entries) ?? (hasFiled ? PROVIDE : unfiled);

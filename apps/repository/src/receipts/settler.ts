@@ -26,7 +26,9 @@ export class Settler implements OnApplicationBootstrap {
   private async settle(outcome: Outcome): Promise<void> {
     const blobs = await transact(this.store, async (transaction) => {
       const receipt = await transaction.get(RECEIPTS, outcome.submission);
-      if (!receipt || receipt.outcome) return [];
+      // A primary that has been deposed may not have it yet. As a dead letter the verdict is not lost.
+      if (!receipt) throw new Error('The verdict has no receipt.');
+      if (receipt.outcome) return [];
       transaction.put(RECEIPTS, receipt.id, { ...receipt, outcome });
       await this.amendBinaries(transaction, receipt, outcome);
 

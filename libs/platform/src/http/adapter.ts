@@ -38,6 +38,8 @@ export function createAdapter(
     clientErrorHandler: (error: ClientError, socket: Socket) =>
       refuseUnreadable(error, socket, slowClients.latestOn(socket), settings.headersTimeout),
     skipMiddie: true,
+    // What arrives during a shutdown is served, and its connection closed. Fastify's 503 is in neither of our forms.
+    return503OnClosing: false,
     ...(https
       ? { https: { ...serverOptions(settings), ...https } }
       : { http: serverOptions(settings) }),
