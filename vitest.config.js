@@ -3,6 +3,9 @@ import { defineConfig } from 'vitest/config';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
 
+// A test's Kafka runs too briefly to repay Java's optimizing compiler.
+process.env.JAVA_TOOL_OPTIONS ??= '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
+
 // Tests import the libraries' source. The servers that they start run from the build.
 const shared = {
   resolve: {
@@ -27,7 +30,10 @@ const withServers = {
 
 // These start, stop and kill deployments of their own, which takes minutes. Each has its own command.
 const APART = {
-  operations: { include: ['test/{operations,upgrade}/**/*.test.ts'] },
+  operations: {
+    include: ['test/{access,operations,upgrade}/**/*.test.ts'],
+    globalSetup: 'test/support/servers-setup.ts',
+  },
   faults: {
     include: ['test/faults/**/*.test.ts'],
     // They share no servers. A slow machine only makes them slower, so their limits are generous.
@@ -35,8 +41,6 @@ const APART = {
     testTimeout: 480_000,
     hookTimeout: 480_000,
     expect: { poll: { timeout: 180_000, interval: 100 } },
-    // Kafka starts often and runs briefly, so it would never repay Java's optimizing compiler.
-    env: { JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' },
   },
 };
 

@@ -24,7 +24,7 @@ beforeEach(async () => {
 });
 
 const adopt = (id) => transact(store, (transaction) => loose.adopt(transaction, id));
-const content = (id) => blobs.read(id).then(text, ({ code }) => code);
+const content = (id) => blobs.read(id).then(text, ({ name }) => name);
 const bytes = (words) => [Buffer.from(words)];
 
 /** Lets time pass, with a sweep every ten seconds. A writer that has stalled renews nothing. */
@@ -59,7 +59,7 @@ it('removes a blob that nothing adopts within its lease, and never one that was 
 
   await pass(10);
   await loose.discard('adopted');
-  expect(await content('forgotten')).toBe('ENOENT');
+  expect(await content('forgotten')).toBe('BrokenBlob');
   expect(await adopt('forgotten')).toBe(false);
   expect(await content('adopted')).toBe('adopted');
 });
@@ -85,23 +85,23 @@ it('fails an upload whose writer stalled until the sweep took it', async () => {
 
   await expect(written).rejects.toMatchObject({ name: 'Unavailable' });
   expect([await adopt('first'), await adopt('second')]).toEqual([false, false]);
-  expect([await content('first'), await content('second')]).toEqual(['ENOENT', 'ENOENT']);
+  expect([await content('first'), await content('second')]).toEqual(['BrokenBlob', 'BrokenBlob']);
 });
 
 it('removes all the blobs of a failed upload at once, and in time whatever lands late', async () => {
   const { source, written } = await slowUpload();
   source.destroy(new Error('The sender has gone.'));
   await expect(written).rejects.toThrow('The sender has gone.');
-  expect([await content('first'), await content('second')]).toEqual(['ENOENT', 'ENOENT']);
+  expect([await content('first'), await content('second')]).toEqual(['BrokenBlob', 'BrokenBlob']);
 
   await blobs.write('second', bytes('late'));
   await pass(20);
-  expect(await content('second')).toBe('ENOENT');
+  expect(await content('second')).toBe('BrokenBlob');
 
   await blobs.write('second', bytes('later'));
   seconds += 24 * 3600;
   await loose.sweep();
-  expect(await content('second')).toBe('ENOENT');
+  expect(await content('second')).toBe('BrokenBlob');
   expect(await store.count(LOOSE_BLOBS)).toBe(0);
 });
 
