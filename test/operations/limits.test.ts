@@ -119,8 +119,8 @@ onOwnSetups('With tight limits', (start) => {
     const { headers } = await api.post('Binary', randomBytes(24 * MiB), 'image/png').expect(201);
     const download = opening(`GET ${new URL(headers.location).pathname}`);
 
-    const parts = Array(30).fill(randomBytes(1024));
-    const wire = upload(30 * 1024);
+    const parts = Array(70).fill(randomBytes(1024));
+    const wire = upload(70 * 1024);
     await wire.drip(parts, STALL_MS / 10);
     expect((await wire.answer()).status).toBe(201);
 
@@ -170,6 +170,18 @@ onOwnSetups('With tight limits', (start) => {
       await packed('Binary', body).expect(own);
     },
   );
+
+  it('keeps JSON of very many values as a document, but no Binary as its own text', async () => {
+    const samples = Array(1_050_000).fill(0);
+    const send = (value, type) => packed('Binary', gzipSync(JSON.stringify(value)), type);
+    await send(
+      { id: 'ecg', inner: { resourceType: 'Binary' }, samples },
+      'application/json',
+    ).expect(201);
+    await send({ id: 'ecg', resourceType: 'Observation', samples }).expect(201);
+    await send({ id: 'a "b', samples, resourceType: 'Binary' }, 'application/json').expect(413);
+    await send({ extension: [], resourceType: 'Binary', data: 'A'.repeat(9 * MiB) }).expect(400);
+  });
 
   it('streams a JSON document that is too large to be a request', async () => {
     const bytes = Buffer.from(JSON.stringify({ readings: 'x'.repeat(40 * MiB) }));

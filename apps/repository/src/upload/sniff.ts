@@ -1,6 +1,6 @@
 import { MAX_METADATA_BYTES } from '#documents';
 import type { Format } from '#fhir';
-import { holdMemory, type Request } from '#platform';
+import { holdMemory, releaseMemory, type Request } from '#platform';
 
 /** Room for a declaration and a licence in comments, before the root element. */
 const HEAD_BYTES = 16 * 1024;
@@ -32,19 +32,35 @@ export async function sniff(
     await holdMemory(request, (size += next.value.length));
     chunks.push(next.value);
   }
-  async function* again(): AsyncGenerator<Buffer> {
-    yield* chunks.splice(0);
-    yield* source;
-  }
-  const head = Buffer.concat(chunks, Math.min(size, HEAD_BYTES));
+  const head = Buffer.concat(chunks.splice(0));
   const isSettled = format === 'xml' || size > enough;
-  return { isDocument: isSettled && !mayBeBinary(head, format), body: again() };
+  const isDocument = isSettled && !mayBeBinary(head, format);
+  return { isDocument, body: rejoined([head], source, () => isDocument && releaseMemory(request)) };
+}
+
+async function* rejoined(
+  head: Buffer[],
+  rest: AsyncGenerator<Buffer>,
+  afterHead: () => unknown,
+): AsyncGenerator<Buffer> {
+  yield* head.splice(0);
+  afterHead();
+  yield* rest;
 }
 
 /** Judges by how a body opens, in any encoding. */
-export function mayBeBinary(bytes: Buffer, format: Format): boolean {
-  const head = bytes.toString('latin1', 0, HEAD_BYTES).replaceAll('\0', '');
-  return format === 'xml' ? hasBinaryRoot(head) : hasBinaryProperty(head);
+function mayBeBinary(head: Buffer, format: Format): boolean {
+  const opening = asAscii(head.subarray(0, HEAD_BYTES));
+  if (format === 'xml') return hasBinaryRoot(opening);
+  const type = resourceTypeOf(head);
+  // It may yet say what it is, after its data.
+  return type
+    ? type === 'Binary'
+    : BINARY_NAME.test(/^[^[{]*\{\s*"(\w+)"/.exec(opening)?.[1] ?? '');
+}
+
+function asAscii(bytes: Buffer): string {
+  return bytes.toString('latin1').replaceAll('\0', '');
 }
 
 function hasBinaryRoot(head: string): boolean {
@@ -52,8 +68,18 @@ function hasBinaryRoot(head: string): boolean {
   return /^<(\w+:)?Binary\s[^]*http:\/\/hl7\.org\/fhir/.test(root);
 }
 
-function hasBinaryProperty(head: string): boolean {
-  const [, first = ''] = /^[^[{]*\{\s*"(\w+)"/.exec(head) ?? [];
-  const type = /"resourceType"\s*:\s*"(\w+)"/.exec(head)?.[1];
-  return first === 'resourceType' ? type === 'Binary' : BINARY_NAME.test(first);
+/** What the outermost object of some JSON says it is. It builds no values, and checks nothing else. */
+export function resourceTypeOf(bytes: Buffer): string | undefined {
+  const text = asAscii(bytes);
+  const [marks, property] = [/[\\"{}[\]]/g, /"resourceType"\s*:\s*"(\w+)"/y];
+  for (let depth = 0, isInString = false; marks.test(text);) {
+    const mark = text.charAt((property.lastIndex = marks.lastIndex - 1));
+    if (mark === '\\') marks.lastIndex++;
+    else if (mark === '"') {
+      const type = !isInString && depth === 1 && property.exec(text)?.[1];
+      if (type) return type;
+      isInString = !isInString;
+    } else if (!isInString) depth += '{['.includes(mark) ? 1 : -1;
+  }
+  return undefined;
 }

@@ -33,7 +33,7 @@ import { idempotencyOf, type Idempotency } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
 import { documentLimit, requestLimit, uploadLimit } from '../submit/limits.js';
 import { newBinaryId } from '../submit/targets.js';
-import { mayBeBinary, sniff } from './sniff.js';
+import { resourceTypeOf, sniff } from './sniff.js';
 
 /** Stores bytes ahead of the document that will describe them. The registry has no part in this. */
 @Injectable()
@@ -156,9 +156,12 @@ export class Uploader {
     try {
       return bodyAsFhir(request, bytes, this.settings.maxDepth, 'Binary');
     } catch (error) {
-      // One that was only too costly to read may be a Binary, and must not be kept as its own text.
+      // What is only too costly to read is a document too, unless it is a Binary.
       const isCostly = error instanceof Refusal && /^(overloaded|too-large)$/.test(error.category);
-      if (/xml|fhir/.test(essence) || (isCostly && mayBeBinary(bytes, 'json'))) throw error;
+      const mustParse = isCostly
+        ? /xml/.test(essence) || resourceTypeOf(bytes) === 'Binary'
+        : /xml|fhir/.test(essence);
+      if (mustParse) throw error;
       return undefined;
     }
   }

@@ -90,7 +90,7 @@ describe.each([
 
   it('cuts off a client that has stopped reading', async () => {
     const wire = open(port).send(headOf('GET /large'));
-    await sleep(1500);
+    await sleep(4000);
     expect((await wire.answer()).bytes.length).toBeLessThan(LARGE.length);
   });
 
@@ -108,6 +108,25 @@ describe.each([
     await sleep(100);
     expect(isHeld()).toBe(true);
     await expect.poll(isHeld, { timeout: 10_000 }).toBe(false);
+  });
+
+  it('lets go of a body whose answer was queued behind another when the client went', async () => {
+    lastRequest = undefined;
+    const head = headOf('POST /fhir', { 'content-type': 'text/plain', 'content-length': 2 ** 19 });
+    const wire = post('/fhir?wait=60000', 2)
+      .send('ok')
+      .send(head)
+      .send(Buffer.alloc(2 ** 19));
+    await expect.poll(() => lastRequest !== undefined && isHeld(), { timeout: 10_000 }).toBe(true);
+    await sleep(100);
+    wire.socket.destroy();
+    await expect.poll(isHeld, { timeout: 10_000 }).toBe(false);
+  });
+
+  it('waits longer for a reader that has been keeping up', async () => {
+    const wire = open(port).send(headOf('GET /large', { connection: 'close' }));
+    await sleep(1000);
+    expect((await wire.answer()).bytes.length).toBe(LARGE.length);
   });
 
   it('answers a whole request, and not the rubbish that follows it', async () => {

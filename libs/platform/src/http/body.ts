@@ -103,6 +103,11 @@ export function holdMemory(request: Request, size: number): Promise<void> {
   return Limits.of(request).memory.hold(request, size, declaredSize(request));
 }
 
+/** For a request that has let go of its body before it is answered. */
+export function releaseMemory(request: Request): void {
+  Limits.of(request).memory.release(request);
+}
+
 /** Refuses a request whose media type is not one of `accepted`. */
 export function requireMediaType(request: Request, accepted: readonly string[]): void {
   const type = contentType(request)?.essence;

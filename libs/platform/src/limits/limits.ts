@@ -1,5 +1,6 @@
 import { finished } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
+import type { ServerResponse } from 'node:http';
 import type { Request } from '../http/request.js';
 import type { LimitSettings } from '../settings/groups/limit.js';
 import { MemoryBudget } from './memory-budget.js';
@@ -30,8 +31,20 @@ export class Limits {
     });
     // A client that hangs up frees nothing, since its request is still being worked on.
     fastify.addHook('onSend', (request, reply, _payload, done) => {
-      if (memory.isHolding(request)) finished(reply.raw, () => memory.release(request));
+      if (memory.isHolding(request)) whenOver(reply.raw, () => memory.release(request));
       done();
     });
   }
+}
+
+/** An answer that is queued behind another hears nothing when their connection closes. */
+function whenOver(response: ServerResponse, act: () => void): void {
+  const { socket } = response.req;
+  const over = (): void => {
+    socket.off('close', over);
+    act();
+  };
+  if (socket.destroyed) over();
+  else socket.setMaxListeners(0).once('close', over);
+  finished(response, over);
 }

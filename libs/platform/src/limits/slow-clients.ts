@@ -5,6 +5,9 @@ import type { LimitSettings } from '../settings/groups/limit.js';
 
 type Pace = Pick<LimitSettings, 'stallTimeout' | 'minTransferRate'>;
 
+/** A download's progress shows only in lumps of a megabyte or more, so it may get this many time-outs ahead. */
+const DOWNLOAD_LEAD = 4;
+
 /** A connection, with the latest request on it. */
 interface Connection {
   response: ServerResponse;
@@ -71,7 +74,12 @@ export class SlowClients {
     const isAwaited = interrupt !== undefined || isDraining || socket.writableLength > 0;
     connection.moved = bytesMoved(socket);
     const earned = ((connection.moved - moved) * 1000) / this.pace.minTransferRate;
-    return (connection.lag = isAwaited ? Math.max(lag + this.lookMs - earned, 0) : 0);
+    const isSending = response.headersSent && response.req.complete;
+    const lead = isSending ? DOWNLOAD_LEAD * this.pace.stallTimeout : 0;
+    return (connection.lag = Math.max(
+      (isAwaited ? lag + this.lookMs : Math.min(lag, 0)) - earned,
+      -lead,
+    ));
   }
 
   private end(connection: Connection): void {
