@@ -40,6 +40,8 @@ it.each([
   '<p style="color: #c00; scroll-behavior: smooth; background: url(data:image/png;base64,AAAA)"/>',
   '<!-- <p>An old <b>line</b></p> -->',
   '<![CDATA[Na < 135 and K > 5]]>',
+  '<![CDATA[BP > 180 or pulse < 50]]>',
+  '<img src="data:;base64,AAAA"/>',
 ])('takes %s', (content) => {
   expect(faultIn(content)).toBeUndefined();
 });

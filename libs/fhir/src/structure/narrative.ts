@@ -25,7 +25,7 @@ const ACTIVE_STYLE =
 const MAX_NAMED = 10;
 
 /** What keeps a narrative's `div` from being the plain, inert XHTML that FHIR allows, if anything. */
-export function narrativeFault(div: string): string | undefined {
+export function narrativeFault(div: string, mayBeEmpty = false): string | undefined {
   let root: XmlElement;
   try {
     root = parseXml(div);
@@ -50,7 +50,7 @@ export function narrativeFault(div: string): string | undefined {
     const named = [...faults].slice(0, MAX_NAMED).join(', ') + rest;
     return `The narrative has ${named}, which FHIR does not allow (txt-1): remove it.`;
   }
-  return /[^ \t\r\n]/.test(textOf(root)) || all.some(({ name }) => name === 'img')
+  return mayBeEmpty || /[^ \t\r\n]/.test(textOf(root)) || all.some(({ name }) => name === 'img')
     ? undefined
     : 'The narrative is empty (txt-2): give it some text, or leave it out.';
 }
@@ -65,7 +65,10 @@ function faultsOf({ name, namespace, attributes }: XmlElement): string[] {
     const url = squeezed(value);
     if (/^(java|vb)script:/.test(url)) return ['a link to a script'];
     // An image runs no script, even in SVG. The same data, followed as a link, is a page.
-    const isImage = name === 'img' && attribute === 'src' && url.startsWith('data:image/');
+    const isImage =
+      name === 'img' &&
+      attribute === 'src' &&
+      /^data:(image\/|application\/octet-stream|[;,])/.test(url);
     return url.startsWith('data:') && !isImage ? ['a data: URL that is not an img’s image'] : [];
   });
 }

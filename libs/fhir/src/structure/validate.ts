@@ -189,7 +189,7 @@ class Walk {
     } else if (type === 'xhtml') {
       // An older release's contained narrative is mapped to an extension, where R4 would not look.
       const isJudged = this.schema === R4 || path.includes('.contained[');
-      const fault = isJudged && narrativeFault(value as string);
+      const fault = isJudged && narrativeFault(value as string, this.schema !== R4);
       if (fault) this.report(this.schema === R4 ? 'invariant' : 'value', path, fault);
     } else if (valueSet && !this.schema.codesOf(valueSet).includes(value as string)) {
       const codes = this.schema.codesOf(valueSet);

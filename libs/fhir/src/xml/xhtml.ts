@@ -35,7 +35,7 @@ function inText(xhtml: string, from: string, to: string): string {
 export function hidesMarkup(xhtml: string): boolean {
   return (
     /<[!?]/.test(xhtml) &&
-    xhtml.split(MARKUP).some((part) => /^<(!\[|\?|!---?(?=>))[^>]*>[^<]*</.test(part))
+    xhtml.split(MARKUP).some((part) => /^<(!\[|\?|!---?(?=>))[^>]*>[^]*<[A-Za-z/!?]/.test(part))
   );
 }
 
