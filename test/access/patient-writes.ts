@@ -43,6 +43,9 @@ export function patientWrites(site) {
     const [theirs, theirSet] = await Promise.all(
       [other.document, other.manifest].map(site.system.read),
     );
+    const [device] = await site.system.accepted(
+      entry({ resourceType: 'Device', patient: { reference: other.reference } }),
+    );
     const attempts = {
       subject: () => api.submit(...set(other)),
       'subject by identifier': () => api.submit(...set({ identifier: other.identifier })),
@@ -64,6 +67,12 @@ export function patientWrites(site) {
         api.patch(own.document, [
           { op: 'add', path: '/author', value: [{ reference: other.reference }] },
         ]),
+      'source patient': () =>
+        api.post(
+          'DocumentReference',
+          document(own, { context: { sourcePatientInfo: { reference: other.reference } } }),
+        ),
+      device: () => api.submit(...set(own, { to: device })),
       'unique id': () => api.submit(...set(own, { masterIdentifier: theirSet.masterIdentifier })),
       bytes: () => api.post('DocumentReference', linking(other.binary)),
       update: () => api.put(other.document, { ...theirs, description: 'Changed' }),

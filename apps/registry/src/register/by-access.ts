@@ -12,13 +12,15 @@ import {
   namesOf,
   narrowest,
   problemsAt,
+  referenceName,
   SET_TYPES,
   type Problem,
   type Reach,
+  type Resource,
   type Rights,
   type Shared,
 } from '#documents';
-import { partyNamesIn } from '#fhir';
+import { linksOf, partyNamesIn } from '#fhir';
 import type { Compartment } from '../access/compartment.js';
 import type { ResolvedEntry } from './conditions.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
@@ -93,18 +95,24 @@ async function confine(
   }
 }
 
-/** To name another patient or their relative would open deliveries to them, and show who they are. */
+/** To name another patient, or their relative or device, would open deliveries to them, and show who they are. */
 async function checkNames(
   { before, after, path }: Touched,
   { directory }: Ledger,
   compartment: Compartment,
 ): Promise<void> {
-  const old = new Set(before ? partyNamesIn(before.resource) : []);
-  const names = partyNamesIn(after.resource).filter((name) => !old.has(name));
+  const namesIn = (resource: Resource): string[] => [
+    ...partyNamesIn(resource),
+    ...linksOf(resource, path).flatMap(({ url }) => (localTarget(url) ? referenceName(url) : [])),
+  ];
+  const old = new Set(before ? namesIn(before.resource) : []);
+  const names = [...new Set(namesIn(after.resource))].filter((name) => !old.has(name));
   for (const name of [...names, ...(await directory.firstHolders(names))]) {
-    if (!['Patient', 'RelatedPerson'].includes(localTarget(name)?.type ?? '')) continue;
+    const { type = '' } = localTarget(name) ?? {};
+    if (!['Patient', 'RelatedPerson', 'Device'].includes(type)) continue;
     const party = await directory.party(name);
-    const isOwn = party && compartment.holds(party);
+    // An author need not be registered, but whether a person is must not show.
+    const isOwn = party ? compartment.holds(party) : type === 'Device';
     if (!isOwn) throw beyondReach(compartment, path);
   }
 }
