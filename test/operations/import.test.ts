@@ -1,6 +1,6 @@
 // Imports that must not take, or are cut short. No server is needed but to be refused.
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
@@ -9,6 +9,7 @@ import { freePort } from '../../tools/deployment/child.js';
 import { prepareCluster, prepareStandalone } from '../../tools/deployment/deployment.js';
 import { onFormat1Folder } from '../support/format-1-folder.js';
 import {
+  cartulary,
   deadLettersOf,
   everythingIn,
   publish,
@@ -40,6 +41,17 @@ describe('An export', () => {
     const { stderr } = await succeeding(origin, 'import', '--check', file, '--data-dir', nowhere);
     expect(stderr).toMatch(/^All is sound .* 1 blob, 0 unconsumed messages and 1 dead letter/);
     expect(existsSync(nowhere)).toBe(false);
+  });
+
+  it('says so when the site has lost bytes, and still saves the rest', async () => {
+    const site = await onFormat1Folder();
+    onTestFinished(() => site.stop());
+    rmSync(join(site.settings.DATA_DIR, 'repository-blobs'), { recursive: true });
+
+    const rest = join(site.folder, 'rest.tar');
+    const { code, stderr } = await cartulary(site, 'export', rest);
+    expect([code, existsSync(rest)]).toEqual([2, true]);
+    expect(stderr).toContain('INCOMPLETE: the bytes of 1 Binary are missing');
   });
 });
 

@@ -1,6 +1,8 @@
 import { Command } from 'commander';
+import { RepositoryInventory } from '#repository/inventory';
 import { ArchiveWriter } from '../archive/writer.js';
 import { actOnSite } from '../maintenance/action.js';
+import { counted } from '../maintenance/words.js';
 import { exportSite } from './export.js';
 import { writeTo } from './output.js';
 
@@ -21,5 +23,14 @@ export function exportCommand(): Command {
     const [file] = command.processedArgs as [string];
     const tally = await writeTo(file, (sink) => exportSite(site, new ArchiveWriter(sink)));
     console.error(`Exported ${tally.toString()} from ${site.place}.`);
+
+    // A backup of the rest is still worth having.
+    const { store, blobs } = await site.holding('repository');
+    const missing = await new RepositoryInventory(store, blobs).countMissing();
+    if (missing === 0) return;
+    console.error(
+      `INCOMPLETE: the bytes of ${counted(missing, 'Binary', 'Binaries')} are missing there, and so from the export. Run "cartulary verify".`,
+    );
+    process.exitCode = 2;
   });
 }

@@ -33,6 +33,8 @@ export function inWords({ ok, counts, findings }: Report, place: string): string
     ...findings.filter(isFault).map(lineOf),
     `Checked ${counted(documents, 'document')} and ${counted(binaries, 'Binary', 'Binaries')} ` +
       `(${counted(bytes, 'byte')}) in ${place}.`,
+    documents + binaries === 0 &&
+      'It is empty: if it should not be, see that this is the right place.',
     unused > 0 && `No fault: ${counted(unused, 'upload')} that no document uses yet.`,
     pending > 0 && `No fault: ${counted(pending, 'Binary', 'Binaries')} on the way in or out.`,
     ok ? 'All is sound.' : `FAULTS: ${FAULTS.map((kind) => `${counts[kind]} ${kind}`).join(', ')}.`,

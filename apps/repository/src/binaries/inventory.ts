@@ -54,6 +54,22 @@ export class RepositoryInventory {
     }
   }
 
+  /** How many Binaries have lost their blob. It hashes nothing. */
+  async countMissing(): Promise<number> {
+    let missing = 0;
+    for await (const rows of scan(this.store, BINARIES, { limit: PAGE })) {
+      for (const { id } of rows.filter(({ value }) => value.isBlob)) {
+        try {
+          (await this.blobs.read(id)).destroy();
+        } catch (error) {
+          if (!(error instanceof BrokenBlob)) throw error;
+          missing++;
+        }
+      }
+    }
+    return missing;
+  }
+
   async *fates(): AsyncGenerator<[binary: string, fate: Fate]> {
     for await (const rows of scan(this.store, RECEIPTS, { limit: PAGE })) {
       for (const { binaries, outcome } of rows.map(({ value }) => value)) {
