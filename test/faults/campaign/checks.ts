@@ -127,7 +127,8 @@ export const CHECKS = {
       const audited = (await resourcesIn(api, search))
         .filter(({ outcome }) => outcome === '0')
         .map(({ entity }) => entity.find(({ role }) => role?.display === 'Job')?.what.reference);
-      expect(audited.sort()).toEqual(sets.filter(found.has).map(found.referenceTo).sort());
+      const asLists = sets.filter(found.has).map((set) => `List/${found.recordOf(set).id}`);
+      expect(audited.sort()).toEqual(asLists.sort());
     }
   },
 
