@@ -1,5 +1,10 @@
 import { describe, inject } from 'vitest';
-import { startCluster, startStandalone } from '../../tools/deployment/deployment.js';
+import {
+  prepareCluster,
+  prepareStandalone,
+  startCluster,
+  startStandalone,
+} from '../../tools/deployment/deployment.js';
 import { clientFor } from './client.js';
 
 export const servers = inject('servers');
@@ -14,11 +19,17 @@ export function onBothSetups(title, suite) {
   }
 }
 
-/** Likewise, for tests that need their own settings or stop a process. `start` makes a deployment. */
+/**
+ * Likewise, for tests that need their own settings or stop a process. `start` makes a deployment, and
+ * `prepare` one that is not yet running.
+ */
 export function onOwnSetups(title, suite) {
-  describe(`${title} (standalone)`, () => suite(startStandalone));
+  describe(`${title} (standalone)`, () => suite(startStandalone, prepareStandalone));
   describe.skipIf(!servers)(`${title} (cluster)`, () =>
-    suite((options) => startCluster(servers, options)),
+    suite(
+      (options) => startCluster(servers, options),
+      (options) => prepareCluster(servers, options),
+    ),
   );
 }
 

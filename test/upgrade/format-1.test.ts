@@ -3,20 +3,20 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { clientFor, problemsIn } from '../support/client.js';
 import { document, relatesTo } from '../support/fixtures.js';
 import { onOwnSetups } from '../support/setups.js';
-import { restartOn } from './rows.js';
+import { startOn } from './rows.js';
 
 const { services } = JSON.parse(readFileSync(new URL('format-1.generated.json', import.meta.url)));
 
-onOwnSetups('What store format 1 held', (start) => {
+onOwnSetups('What store format 1 held', (_start, prepare) => {
   let deployment, api;
   const everyProcess = (act) => Promise.all(deployment.instances.map(({ child }) => act(child)));
   const upgrades = () =>
     deployment.instances.map(({ child }) => child.log.split('Upgrading').length - 1);
 
   beforeAll(async () => {
-    deployment = await start({ instances: 2 });
+    deployment = await prepare({ instances: 2 });
     api = clientFor(deployment.url);
-    await restartOn(deployment, services);
+    await startOn(deployment, services);
   });
   afterAll(() => deployment?.stop());
 

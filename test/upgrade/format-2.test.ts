@@ -4,23 +4,23 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startReceiver } from '../../tools/receiver.js';
 import { clientFor } from '../support/client.js';
 import { onOwnSetups } from '../support/setups.js';
-import { restartOn } from './rows.js';
+import { startOn } from './rows.js';
 
 const rows = readFileSync(new URL('format-2.generated.json', import.meta.url), 'utf8');
 const { notification } = JSON.parse(rows).services;
 const [subscription] = notification.subscriptions.map(({ value }) => JSON.parse(value));
 
-onOwnSetups('What store format 2 held', (start) => {
+onOwnSetups('What store format 2 held', (_start, prepare) => {
   let deployment, api, receiver;
   beforeAll(async () => {
-    [deployment, receiver] = await Promise.all([start(), startReceiver()]);
+    [deployment, receiver] = await Promise.all([prepare(), startReceiver()]);
     api = clientFor(deployment.url);
     // Its lanes fall due at once, and its webhooks lead to this test's receiver.
     const now = rows
       .replaceAll(subscription.channel.url, receiver.url)
       .replace(/(?<=\\"due\\":)\d+/g, '0')
       .replace(/(?<="due":")\d+/g, '2000');
-    await restartOn(deployment, JSON.parse(now).services);
+    await startOn(deployment, JSON.parse(now).services);
   });
   afterAll(() => Promise.all([deployment?.stop(), receiver?.stop()]));
 

@@ -3,16 +3,16 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { clientFor } from '../support/client.js';
 import { HELLO } from '../support/fixtures.js';
 import { onOwnSetups } from '../support/setups.js';
-import { restartOn } from './rows.js';
+import { startOn } from './rows.js';
 
 const { services } = JSON.parse(readFileSync(new URL('format-3.generated.json', import.meta.url)));
 
-onOwnSetups('What store format 3 held', (start) => {
+onOwnSetups('What store format 3 held', (_start, prepare) => {
   let deployment, api;
   beforeAll(async () => {
-    deployment = await start();
+    deployment = await prepare();
     api = clientFor(deployment.url);
-    await restartOn(deployment, services);
+    await startOn(deployment, services);
   });
   afterAll(() => deployment?.stop());
 

@@ -4,7 +4,7 @@ import { signToken } from '#platform';
 import { clientFor } from '../support/client.js';
 import { HELLO, set } from '../support/fixtures.js';
 import { onOwnSetups } from '../support/setups.js';
-import { restartOn } from './rows.js';
+import { startOn } from './rows.js';
 
 const { services } = JSON.parse(readFileSync(new URL('format-4.generated.json', import.meta.url)));
 const [subscription, receipt] = [
@@ -13,11 +13,11 @@ const [subscription, receipt] = [
 ];
 const AUTH_SECRET = 'a secret of more than thirty-two characters';
 
-onOwnSetups('What store format 4 held, once access control is turned on', (start) => {
+onOwnSetups('What store format 4 held, once access control is turned on', (_start, prepare) => {
   let deployment;
   beforeAll(async () => {
-    deployment = await start({ settings: { AUTH_SECRET } });
-    await restartOn(deployment, services);
+    deployment = await prepare({ settings: { AUTH_SECRET } });
+    await startOn(deployment, services);
   });
   afterAll(() => deployment?.stop());
 

@@ -1,25 +1,22 @@
 // Rows are written straight into each database, as the release that made them laid them out.
-import { rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { MongoClient } from 'mongodb';
 import { servers } from '../support/setups.js';
 
-/** Restarts a deployment on these rows, which take the place of each named service's own. */
-export async function restartOn(deployment, services) {
-  const everyProcess = (act) => Promise.all(deployment.instances.map(({ child }) => act(child)));
-  await everyProcess((child) => child.stop());
+/** Starts a deployment that has never run, on these rows of each named service. */
+export async function startOn(deployment, services) {
   for (const [service, collections] of Object.entries(services))
     await (deployment.namespace ? intoMongodb : intoSqlite)(deployment, service, collections);
-  await everyProcess((child) => child.start());
+  await Promise.all(deployment.instances.map(({ child }) => child.start()));
 }
 
 const bytesOf = ({ bytes }) => (bytes ? Buffer.from(bytes, 'base64') : null);
 
 function intoSqlite({ folder }, service, collections) {
-  const file = join(folder, 'data', `${service}.sqlite`);
-  for (const suffix of ['', '-wal', '-shm']) rmSync(file + suffix, { force: true });
-  const database = new Database(file);
+  mkdirSync(join(folder, 'data'), { recursive: true });
+  const database = new Database(join(folder, 'data', `${service}.sqlite`));
   for (const [name, rows] of Object.entries(collections)) {
     database.exec(`CREATE TABLE "${name}" (id TEXT NOT NULL PRIMARY KEY, revision INTEGER NOT NULL,
         facets BLOB NOT NULL, keys TEXT NOT NULL, value TEXT NOT NULL, bytes BLOB) STRICT;
@@ -39,7 +36,7 @@ function intoSqlite({ folder }, service, collections) {
 async function intoMongodb({ namespace }, service, collections) {
   const client = new MongoClient(servers.mongodbUri);
   const database = client.db(`${namespace}_${service}`);
-  await database.dropDatabase();
+
   for (const [name, rows] of Object.entries(collections)) {
     const documents = rows.map(({ id, facets, ...row }) => ({
       _id: id,

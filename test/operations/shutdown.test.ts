@@ -1,21 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { request } from 'node:http';
-import { describe, expect, inject, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { startCluster, startStandalone } from '../../tools/deployment/deployment.js';
-import { obtainServers } from '../../tools/deployment/servers.js';
 import { clientFor } from '../support/client.js';
 import { sha1 } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
-
-async function startOwnCluster() {
-  const servers = await obtainServers();
-  onTestFinished(() => servers.stop());
-  return startCluster(servers);
-}
+import { servers } from '../support/setups.js';
 
 const SETUPS = [
   ['A standalone server', startStandalone, true],
-  ['A cluster', startOwnCluster, inject('canCluster')],
+  ['A cluster', () => startCluster(servers), Boolean(servers)],
 ];
 
 describe.each(SETUPS)('%s', (_name, start, canRun) => {
