@@ -20,7 +20,7 @@ export class Actions {
   /** In any state: a recipient may have read their inbox, or answer before their webhook does. */
   acknowledge(found: Delivery, visit: Visit): Promise<Delivery> {
     const { id } = found;
-    return this.deliveries.changeTogether(found.key, async (book) => {
+    return this.deliveries.changeTogether(found, async (book) => {
       const delivery = (await book.transaction.get(DELIVERIES, id)) ?? found;
       book.activities.push(visit.activity({ status: 'acknowledged' }));
       if (delivery.state === 'acknowledged') return delivery;

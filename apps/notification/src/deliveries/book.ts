@@ -2,7 +2,16 @@ import { v7 as uuidv7 } from 'uuid';
 import { covers, isDeliveryEvent, type Activity, type Recipient } from '#documents';
 import type { Transaction } from '#storage';
 import type { Mailboxes } from '../channels/mailboxes.js';
-import { joinLane, LANES, leaveLane, mailQueue, type Lane } from '../dispatch/lanes.js';
+import {
+  backOf,
+  joinLane,
+  laneIdIn,
+  LANES,
+  leaveLane,
+  mailQueue,
+  type Lane,
+} from '../dispatch/lanes.js';
+import { anchorsOf } from '../subscriptions/filters.js';
 import type { Roster } from '../subscriptions/roster.js';
 import { criteriaKey, type Subscription } from '../subscriptions/subscription.js';
 import { DELIVERIES, type Delivery, type Occurrence } from './delivery.js';
@@ -46,6 +55,23 @@ export class Book {
   async current(ids: readonly string[]): Promise<Delivery[]> {
     const found = await Promise.all(ids.map((id) => this.transaction.get(DELIVERIES, id)));
     return found.filter((delivery) => delivery !== undefined);
+  }
+
+  /**
+   * Reads what it takes to move these deliveries on, in three round trips for all of them. At two
+   * for each, the attempts at a set's many recipients would outlast their leases, and be repeated.
+   */
+  async readAhead(deliveries: readonly Delivery[]): Promise<void> {
+    const reported = deliveries.filter(({ notice }) => !isDeliveryEvent(notice.type));
+    const readWithLane = async ({ id }: Delivery): Promise<void> => {
+      const slot = (await this.transaction.get(DELIVERIES, id))?.slot;
+      const lane = slot && (await this.transaction.get(LANES, laneIdIn(slot)));
+      if (lane) await backOf(this.transaction, lane);
+    };
+    await Promise.all([
+      this.roster.under(reported.flatMap(({ about }) => anchorsOf(about))),
+      ...deliveries.map(readWithLane),
+    ]);
   }
 
   /** Queues a delivery for a subscription. */

@@ -7,16 +7,20 @@ import { Mailboxes } from '../channels/mailboxes.js';
 import { stageForLog } from '../stream/log.js';
 import { Roster } from '../subscriptions/roster.js';
 import { Book } from './book.js';
-import type { Occurrence } from './delivery.js';
+import type { Delivery, Occurrence } from './delivery.js';
 
 type Work<Result> = (book: Book) => Promise<Result>;
+interface Job {
+  delivery: Delivery;
+  work: Work<unknown>;
+}
 type Follower = (book: Book) => void | Promise<void>;
 
 /** The one way to change deliveries. Their events commit with them, and what follows is set going. */
 @Injectable()
 export class Deliveries {
   private readonly followers: Follower[] = [];
-  private readonly batchers = new Map<string, Batcher<Work<unknown>, unknown>>();
+  private readonly batchers = new Map<string, Batcher<Job, unknown>>();
 
   constructor(
     private readonly store: Store,
@@ -47,15 +51,16 @@ export class Deliveries {
   }
 
   /**
-   * For work that refuses nothing. All that is queued under one key commits together: a set's
-   * recipients answer at once, and would otherwise race to put their reports in its sender's lane.
+   * For work on one delivery that refuses nothing. All that is queued under its key commits together:
+   * a set's recipients answer at once, and would otherwise race to put their reports in its sender's lane.
    */
-  changeTogether<Result>(key: string, work: Work<Result>): Promise<Result> {
+  changeTogether<Result>(delivery: Delivery, work: Work<Result>): Promise<Result> {
+    const { key } = delivery;
     let batcher = this.batchers.get(key);
     const isNew = !batcher;
-    batcher ??= new Batcher((works) => this.change((book) => inTurn(book, works)));
+    batcher ??= new Batcher((jobs) => this.change((book) => inTurn(book, jobs)));
     this.batchers.set(key, batcher);
-    const result = batcher.add(work) as Promise<Result>;
+    const result = batcher.add({ delivery, work }) as Promise<Result>;
     if (isNew) void batcher.idle().then(() => this.batchers.delete(key));
     return result;
   }
@@ -66,11 +71,9 @@ export class Deliveries {
   }
 }
 
-async function inTurn(
-  book: Book,
-  works: Work<unknown>[],
-): Promise<PromiseSettledResult<unknown>[]> {
+async function inTurn(book: Book, jobs: Job[]): Promise<PromiseSettledResult<unknown>[]> {
+  if (jobs.length > 1) await book.readAhead(jobs.map(({ delivery }) => delivery));
   const results: PromiseSettledResult<unknown>[] = [];
-  for (const work of works) results.push({ status: 'fulfilled', value: await work(book) });
+  for (const { work } of jobs) results.push({ status: 'fulfilled', value: await work(book) });
   return results;
 }

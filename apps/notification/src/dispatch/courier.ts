@@ -50,7 +50,7 @@ export class Courier {
     const durationMs = Math.round(performance.now() - started);
     const attempt = { time, succeeded: error === undefined, status, error, durationMs };
 
-    const state = await this.deliveries.changeTogether(delivery.key, (book) =>
+    const state = await this.deliveries.changeTogether(delivery, (book) =>
       this.record(book, laneId, delivery, attempt, result),
     );
     if (isFhir(subscription)) await noteResult(this.store, subscription, error, state === 'failed');

@@ -83,6 +83,14 @@ export function hurried(lane: Lane, now: Date): Lane {
   return isHeld ? { ...lane, lease: 'hurried' } : resting(lane, now.getTime());
 }
 
+/** A long lane's row in `TAILS`. It is read after the lane, so that it is never the older of the two. */
+export async function backOf(
+  transaction: Transaction,
+  lane: Lane,
+): Promise<{ tail: number } | undefined> {
+  return lane.tail === undefined ? transaction.get(TAILS, lane.id) : undefined;
+}
+
 /** Takes the place at the back of a lane. Returns that place, and the lane if this has opened it. */
 export async function joinLane(
   transaction: Transaction,
@@ -97,7 +105,7 @@ export async function joinLane(
     transaction.put(LANES, id, opened);
     return { slot: slotOf(opened, 0), opened };
   }
-  const back = lane.tail === undefined ? await transaction.get(TAILS, id) : undefined;
+  const back = await backOf(transaction, lane);
   // With neither tail, the lane has just been removed, and this write loses the race.
   if (!back) transaction.put(LANES, id, { ...lane, tail: undefined });
   const position = back?.tail ?? lane.tail ?? 0;
@@ -111,7 +119,7 @@ export async function leaveLane(
   lane: Lane,
   now: number,
 ): Promise<Lane | undefined> {
-  const back = lane.tail === undefined ? await transaction.get(TAILS, lane.id) : undefined;
+  const back = await backOf(transaction, lane);
   const head = lane.head + 1;
   if (head < (back?.tail ?? lane.tail ?? 0)) return resting({ ...lane, head }, now);
   transaction.delete(LANES, lane.id);
