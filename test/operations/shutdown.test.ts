@@ -5,6 +5,7 @@ import { startCluster, startStandalone } from '../../tools/deployment/deployment
 import { clientFor } from '../support/client.js';
 import { sha1 } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
+import { everyProcess } from '../support/maintenance.js';
 import { servers } from '../support/setups.js';
 
 const SETUPS = [
@@ -17,7 +18,6 @@ describe.each(SETUPS)('%s', (_name, start, canRun) => {
     const deployment = await start();
     onTestFinished(() => deployment.stop());
     const api = clientFor(deployment.url);
-    const everyProcess = (act) => Promise.all(deployment.instances.map(({ child }) => act(child)));
 
     const bytes = randomBytes(1_000_000);
     const sending = request(`${api.url}/fhir/Binary`, {
@@ -30,7 +30,7 @@ describe.each(SETUPS)('%s', (_name, start, canRun) => {
     sending.write(Buffer.concat([bytes, bytes]));
     await expect.poll(() => copiesOf(deployment, bytes)).toBe(1);
 
-    const exits = everyProcess((child) => child.stop('SIGTERM'));
+    const exits = everyProcess(deployment, (child) => child.stop('SIGTERM'));
     await expect
       .poll(() => deployment.instances.every(({ child }) => child.log.includes('Shutting down')))
       .toBe(true);
@@ -39,7 +39,7 @@ describe.each(SETUPS)('%s', (_name, start, canRun) => {
     expect(statusCode).toBe(201);
     expect(await exits).toEqual(deployment.instances.map(() => 0));
 
-    await everyProcess((child) => child.start());
+    await everyProcess(deployment, (child) => child.start());
     expect(sha1((await api.bytes(headers.location)).body)).toBe(
       sha1(Buffer.concat([bytes, bytes, bytes])),
     );

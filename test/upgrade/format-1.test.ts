@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { clientFor, problemsIn } from '../support/client.js';
 import { document, relatesTo } from '../support/fixtures.js';
+import { everyProcess } from '../support/maintenance.js';
 import { onOwnSetups } from '../support/setups.js';
 import { startOn } from './rows.js';
 
@@ -9,7 +10,6 @@ const { services } = JSON.parse(readFileSync(new URL('format-1.generated.json', 
 
 onOwnSetups('What store format 1 held', (_start, prepare) => {
   let deployment, api;
-  const everyProcess = (act) => Promise.all(deployment.instances.map(({ child }) => act(child)));
   const upgrades = () =>
     deployment.instances.map(({ child }) => child.log.split('Upgrading').length - 1);
 
@@ -80,7 +80,7 @@ onOwnSetups('What store format 1 held', (_start, prepare) => {
   it('is upgraded once', async () => {
     const before = upgrades();
     expect(Math.max(...before)).toBeGreaterThan(0);
-    await everyProcess((child) => child.stop().then(() => child.start()));
+    await everyProcess(deployment, (child) => child.stop().then(() => child.start()));
     expect(upgrades()).toEqual(before);
   });
 });

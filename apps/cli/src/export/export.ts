@@ -1,16 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { DEAD_LETTERS, type Message, type Visitor } from '#messaging';
-import {
-  ABOUT,
-  BrokenBlob,
-  OCCUPANCY,
-  OCCUPANCY_ID,
-  STORE_FORMAT,
-  type Cursor,
-  type Row,
-  type Store,
-} from '#storage';
+import { ABOUT, BrokenBlob, OCCUPANCY, OCCUPANCY_ID, scan, STORE_FORMAT } from '#storage';
 import { CARRIED_TOPICS, Tally } from '../archive/contents.js';
 import {
   EXPORT_FORMAT,
@@ -82,7 +73,8 @@ async function exportRows(holding: Holding, archive: ArchiveWriter): Promise<num
   let count = 0;
   for (const { name } of holding.collections) {
     const lines = new Lines<RowLine>(archive, folderOf.rows(holding.name, name));
-    for await (const rows of pagesOf(holding.store, name)) {
+    // By its name alone it has no index, which a row of an older format may not suit.
+    for await (const rows of scan(holding.store, { name }, PAGE)) {
       await lines.add(
         rows.map(({ id, value, bytes }) => ({ id, value, bytes: bytes?.toString('base64') })),
       );
@@ -91,17 +83,6 @@ async function exportRows(holding: Holding, archive: ArchiveWriter): Promise<num
     count += lines.count;
   }
   return count;
-}
-
-/** It needs no index, which a row of an older format may not suit. Only an empty page ends it. */
-async function* pagesOf(store: Store, name: string): AsyncGenerator<Row<unknown>[]> {
-  for (let after: Cursor | undefined; ;) {
-    const rows = await store.find({ name }, { ...PAGE, after });
-    const last = rows.at(-1);
-    if (!last) return;
-    yield rows;
-    after = [last.id];
-  }
 }
 
 async function exportBlobs({ name, blobs }: Holding, archive: ArchiveWriter): Promise<number> {

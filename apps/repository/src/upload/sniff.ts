@@ -50,13 +50,20 @@ async function* rejoined(
 
 /** Judges by how a body opens, in any encoding. */
 function mayBeBinary(head: Buffer, format: Format): boolean {
-  const opening = asAscii(head.subarray(0, HEAD_BYTES));
-  if (format === 'xml') return hasBinaryRoot(opening);
-  const type = resourceTypeOf(head);
-  // It may yet say what it is, after its data.
-  return type
-    ? type === 'Binary'
-    : BINARY_NAME.test(/^[^[{]*\{\s*"(\w+)"/.exec(opening)?.[1] ?? '');
+  // JSON may yet say what it is, after its data.
+  const firstName = /^[^[{]*\{\s*"(\w+)"/.exec(openingOf(head))?.[1] ?? '';
+  return saysBinary(head, format) ?? BINARY_NAME.test(firstName);
+}
+
+/** Whether a body calls itself a Binary resource, without parsing it. JSON may not say at all. */
+export function saysBinary(bytes: Buffer, format: Format): boolean | undefined {
+  if (format === 'xml') return hasBinaryRoot(openingOf(bytes));
+  const type = resourceTypeOf(bytes);
+  return type === undefined ? undefined : type === 'Binary';
+}
+
+function openingOf(bytes: Buffer): string {
+  return asAscii(bytes.subarray(0, HEAD_BYTES));
 }
 
 function asAscii(bytes: Buffer): string {
@@ -69,7 +76,7 @@ function hasBinaryRoot(head: string): boolean {
 }
 
 /** What the outermost object of some JSON says it is. It builds no values, and checks nothing else. */
-export function resourceTypeOf(bytes: Buffer): string | undefined {
+function resourceTypeOf(bytes: Buffer): string | undefined {
   const text = asAscii(bytes);
   const [marks, property] = [/[\\"{}[\]]/g, /"resourceType"\s*:\s*"(\w+)"/y];
   for (let depth = 0, isInString = false; marks.test(text);) {

@@ -7,7 +7,16 @@ import {
   refuseIfAny,
   violation,
 } from '#documents';
-import { formatOf, linksOf, localize, Policy, resourceIn, type Binary, type Parsed } from '#fhir';
+import {
+  formatOf,
+  linksOf,
+  localize,
+  Policy,
+  resourceIn,
+  type Binary,
+  type Format,
+  type Parsed,
+} from '#fhir';
 import {
   bodyAsFhir,
   collect,
@@ -33,7 +42,7 @@ import { idempotencyOf, type Idempotency } from '../submit/idempotency.js';
 import { Intake } from '../submit/intake.js';
 import { documentLimit, requestLimit, uploadLimit } from '../submit/limits.js';
 import { newBinaryId } from '../submit/targets.js';
-import { resourceTypeOf, sniff } from './sniff.js';
+import { saysBinary, sniff } from './sniff.js';
 
 /** Stores bytes ahead of the document that will describe them. The registry has no part in this. */
 @Injectable()
@@ -122,7 +131,7 @@ export class Uploader {
 
     // The body is a Binary resource, or else a document that happens to be JSON.
     const bytes = await collect(request, within(request, body, requestLimit(this.settings)));
-    const wrapped = this.unwrap(this.parse(request, essence, bytes), resource.id);
+    const wrapped = this.unwrap(this.parse(request, essence, format, bytes), resource.id);
     const [prepared] = await this.binaries.prepareAll([
       wrapped ?? { resource: this.admitted(resource), bytes, ...measure(bytes) },
     ]);
@@ -152,15 +161,18 @@ export class Uploader {
   }
 
   /** What claims to be FHIR must parse. Other JSON is a document like any other, and is not judged. */
-  private parse(request: Request, essence: string, bytes: Buffer): Parsed | undefined {
+  private parse(
+    request: Request,
+    essence: string,
+    format: Format,
+    bytes: Buffer,
+  ): Parsed | undefined {
     try {
       return bodyAsFhir(request, bytes, this.settings.maxDepth, 'Binary');
     } catch (error) {
       // What is only too costly to read is a document too, unless it is a Binary.
       const isCostly = error instanceof Refusal && /^(overloaded|too-large)$/.test(error.category);
-      const mustParse = isCostly
-        ? /xml/.test(essence) || resourceTypeOf(bytes) === 'Binary'
-        : /xml|fhir/.test(essence);
+      const mustParse = isCostly ? saysBinary(bytes, format) : /xml|fhir/.test(essence);
       if (mustParse) throw error;
       return undefined;
     }
