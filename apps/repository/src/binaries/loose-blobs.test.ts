@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { beforeEach, expect, it, vi } from 'vitest';
-import { loadSqlite, transact } from '#storage';
+import { loadSqlite, transact, WriteConflict } from '#storage';
 import { LOOSE_BLOBS, LooseBlobs } from './loose-blobs.js';
 
 let store, blobs, seconds, loose;
@@ -110,4 +110,10 @@ it('honours the lease of a day that an older release took', async () => {
   await store.commit([{ kind: 'insert', collection: LOOSE_BLOBS, id: 'older', value }]);
   await pass(120);
   expect(await adopt('older')).toBe(true);
+});
+
+it('writes a blob though its lease first meets a locked row', async () => {
+  vi.spyOn(store, 'commit').mockRejectedValueOnce(new WriteConflict());
+  await loose.write('late', bytes('whole'));
+  expect([await adopt('late'), await content('late')]).toEqual([true, 'whole']);
 });

@@ -72,9 +72,11 @@ export class LooseBlobs implements OnApplicationBootstrap, OnApplicationShutdown
     const ids = [...sources.keys()];
     if (ids.length === 0) return;
     const [started, value] = [this.now(), this.lease()];
-    await this.store.commit(
-      ids.map((id) => ({ kind: 'insert', collection: LOOSE_BLOBS, id, value })),
-    );
+    // Even a new id can lose a race: to a try at this same commit that a failover cut short.
+    await transact(this.store, async (transaction) => {
+      await Promise.all(ids.map((id) => transaction.get(LOOSE_BLOBS, id)));
+      for (const id of ids) transaction.put(LOOSE_BLOBS, id, value);
+    });
 
     // One that fails is made good by the next.
     const renewals = setInterval(() => void this.renew(ids).catch(() => undefined), RENEW_MS);
