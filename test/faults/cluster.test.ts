@@ -8,6 +8,7 @@ import { command, prepareReplicaSet } from '../../tools/deployment/mongod.js';
 import { scratchFolder } from '../../tools/deployment/servers.js';
 import { processesOf } from '../support/setups.js';
 import { campaign, killAll, SETTINGS, startAll } from './campaign/campaign.js';
+import { chanceFor } from './campaign/chance.js';
 
 /** Two of each service, a replica set of three, and a broker. */
 async function start() {
@@ -68,13 +69,6 @@ const faults = {
   'Kafka is killed': killing(({ kafka }) => [kafka]),
   'every mongod is killed': killing(({ mongods }) => mongods),
 
-  async 'one of each service is killed, and stays down'({ deployment, load, chance, strike }) {
-    const victims = SERVICES.map((service) => chance.shuffled(processesOf(deployment, service))[0]);
-    await strike(() => killAll(victims));
-    await load.progress();
-    await startAll(victims);
-  },
-
   async 'Kafka is paused'({ kafka, strike, linger }) {
     await strike(() => kafka.signal('SIGSTOP'));
     // Longer than a request to it may take, and than a consumer's session.
@@ -87,6 +81,16 @@ const faults = {
     await strike(() => child.stop('SIGKILL'));
     await load.progress();
     await child.start();
+  },
+};
+
+/** Each of these takes half a minute or more, so a run draws one unless it is asked for all. */
+const furtherFaults = {
+  async 'one of each service is killed, and stays down'({ deployment, load, chance, strike }) {
+    const victims = SERVICES.map((service) => chance.shuffled(processesOf(deployment, service))[0]);
+    await strike(() => killAll(victims));
+    await load.progress();
+    await startAll(victims);
   },
 
   async 'the primary is paused, and wakes to find another'({ members, strike }) {
@@ -121,6 +125,10 @@ const faults = {
   }),
 };
 
+const drawn = chanceFor('further faults')
+  .shuffled(Object.entries(furtherFaults))
+  .slice(0, process.env.FAULTS === 'all' ? Infinity : 1);
+
 describe.skipIf(!inject('canCluster'))('A cluster under load', () => {
-  campaign('Cluster', start, faults);
+  campaign('Cluster', start, { ...faults, ...Object.fromEntries(drawn) });
 });

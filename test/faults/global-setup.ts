@@ -14,7 +14,8 @@ export default async function setup(project) {
   project.provide('canCluster', !lack);
 
   const announce = () => {
-    console.log(`\nTo repeat this run: FAULTS_SEED=${seed} npm run test:faults\n`);
+    const all = process.env.FAULTS === 'all' ? 'FAULTS=all ' : '';
+    console.log(`\nTo repeat this run: ${all}FAULTS_SEED=${seed} npm run test:faults\n`);
     if (lack) console.error(`SKIPPED. ${lack}\n`);
   };
   announce();

@@ -166,11 +166,12 @@ export const CHECKS = {
   },
 
   'no answer was a 500, no request hung, and no error was logged'({ deployment, load }) {
+    // The log comes first, since it says why.
+    expect(logOf(deployment).filter((line) => /^{"level":"(error|fatal)"/.test(line))).toEqual([]);
     const expected = ['200', '201', '202', '400', '502', '503', '504', 'none'];
     expect(Object.keys(load.line.answers).filter((status) => !expected.includes(status))).toEqual(
       [],
     );
-    expect(logOf(deployment).filter((line) => /^{"level":"(error|fatal)"/.test(line))).toEqual([]);
   },
 };
 

@@ -38,7 +38,7 @@ export class Line {
     for (let tries = 1; ; tries++) {
       const answer = await this.once(path, init);
       if (!WORTH_REPEATING.includes(answer.status)) return { ...answer, tries };
-      await sleep(RETRY_MS, undefined, { signal: this.closing.signal });
+      await sleep(RETRY_MS * Math.min(tries, 3), undefined, { signal: this.closing.signal });
     }
   }
 }

@@ -11,8 +11,12 @@ import { Sender } from './sender.js';
 const SENDERS = 6;
 const RECIPIENTS = 3;
 const WAIT_MS = 180_000;
+/** The longest that a sender rests between sets while nothing waits on the load. */
+const REST_MS = 4000;
 /** Half of it is more than a chunk in GridFS. */
 const SLOW_UPLOAD_BYTES = 2_400_000;
+
+const [NOBODY, EVERYBODY] = [() => false, () => true];
 
 /** The clients of a campaign, and their record of what they sent and were told. */
 export class Load {
@@ -20,6 +24,8 @@ export class Load {
   uploads = [];
   slowUploads = [];
   stopping = new AbortController();
+  /** Whether the campaign is waiting on a sender. */
+  isAwaited = NOBODY;
 
   constructor(deployment) {
     this.deployment = deployment;
@@ -57,6 +63,17 @@ export class Load {
     await Promise.all(this.recipients?.map(({ receiver }) => receiver.stop()) ?? []);
   }
 
+  /**
+   * All the senders press on as a fault strikes, and then each until its work is seen to go on. In
+   * between they ease off, or they would take the processor from whatever is starting again.
+   */
+  async rest(sender) {
+    const end = Date.now() + sender.chance.between(REST_MS / 2, REST_MS);
+    await sleep(sender.chance.between(0, 200));
+    while (!this.isAwaited(sender) && !this.stopping.signal.aborted && Date.now() < end)
+      await sleep(50);
+  }
+
   async upload(document, key) {
     const request = post(bytesOf(document), TYPE, { 'idempotency-key': key });
     const url = (await this.line.insist('/fhir/Binary', request)).headers?.get('location');
@@ -66,12 +83,10 @@ export class Load {
 
   /** Resolves once every sender has had another set accepted, and every recipient has been told more. */
   async progress() {
-    const tally = () => [
-      ...this.senders.map(({ sets }) => sets.filter(({ status }) => status === 200).length),
-      ...this.recipients.map(({ told }) => told.length),
-    ];
-    const before = tally();
-    await this.until('work goes on', () => tally().every((count, i) => count > before[i] + 1));
+    const clients = [...this.senders, ...this.recipients];
+    const before = new Map(clients.map((client) => [client, client.successes]));
+    const isBehind = (client) => client.successes < before.get(client) + 2;
+    await this.until('work goes on', () => !clients.some(isBehind), { awaited: isBehind });
   }
 
   /**
@@ -122,17 +137,19 @@ export class Load {
       last = (await this.looseBlobs()).filter((id) => !older.includes(id));
       return last.filter((id) => before.includes(id)).length >= count;
     };
-    return this.until('the uploads have begun', areStalled, 150);
+    return this.until('the uploads have begun', areStalled, { pauseMs: 150 });
   }
 
   async looseBlobs() {
     return (await rowsOf(this.deployment, 'repository', 'loose-blobs')).map(({ id }) => id);
   }
 
-  async until(what, isSo, pauseMs = 5) {
+  async until(what, isSo, { pauseMs = 5, awaited = EVERYBODY } = {}) {
+    this.isAwaited = awaited;
     for (const deadline = Date.now() + WAIT_MS; !(await isSo()); await sleep(pauseMs)) {
       if (this.failure) throw this.failure;
       if (Date.now() > deadline) throw new Error(`Waited in vain until ${what}.`);
     }
+    this.isAwaited = NOBODY;
   }
 }

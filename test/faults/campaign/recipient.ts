@@ -10,6 +10,10 @@ export class Recipient {
   /** While it is a list, answers wait in it. */
   held;
 
+  get successes() {
+    return this.told.length;
+  }
+
   async subscribe(name, api) {
     const chance = chanceFor(name);
     this.receiver = await startReceiver((response, { event }) => {

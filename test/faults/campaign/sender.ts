@@ -16,10 +16,15 @@ export class Sender {
     Object.assign(this, { name, patient, load, line: load.line, chance: chanceFor(name) });
   }
 
+  get successes() {
+    return this.sets.filter(({ status }) => status === 200).length;
+  }
+
   async run(stop) {
     while (!stop.aborted) {
       const { fate } = await this.send(this.chance.weighted(MANNER_WEIGHTS));
-      await sleep(this.chance.between(0, 200) + (fate === 'unknown' ? RETRY_MS : 0));
+      if (fate === 'unknown') await sleep(RETRY_MS);
+      await this.load.rest(this);
     }
     // Whatever it has hung up on is ahead of this one.
     await this.send('repeats with a key');
