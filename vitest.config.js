@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BRIEF_JAVA } from './tools/deployment/java.js';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
 
-// A test's Kafka runs too briefly to repay Java's optimizing compiler.
-process.env.JAVA_TOOL_OPTIONS ??= '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
+process.env.JAVA_TOOL_OPTIONS ??= BRIEF_JAVA;
 
 // Tests import the libraries' source. The servers that they start run from the build.
 const shared = {
@@ -32,12 +32,12 @@ const withServers = {
 const APART = {
   operations: {
     include: ['test/{access,operations,upgrade}/**/*.test.ts'],
-    globalSetup: 'test/support/servers-setup.ts',
+    globalSetup: ['test/support/prelink-setup.ts', 'test/support/servers-setup.ts'],
   },
   faults: {
     include: ['test/faults/**/*.test.ts'],
     // They share no servers. A slow machine only makes them slower, so their limits are generous.
-    globalSetup: 'test/faults/global-setup.ts',
+    globalSetup: ['test/support/prelink-setup.ts', 'test/faults/global-setup.ts'],
     testTimeout: 480_000,
     hookTimeout: 480_000,
     expect: { poll: { timeout: 180_000, interval: 100 } },
@@ -53,5 +53,10 @@ const system = {
 
 export default defineConfig(({ mode }) => {
   const projects = APART[mode] ? [{ ...withServers, name: mode, ...APART[mode] }] : [unit, system];
-  return { test: { maxWorkers: 2, projects: projects.map((test) => ({ ...shared, test })) } };
+  // A worker goes on to the next file with its modules loaded, so a test puts back what it changes.
+  const configured = projects.map((test) => ({
+    ...shared,
+    test: { ...test, isolate: false, restoreMocks: true },
+  }));
+  return { test: { maxWorkers: 2, projects: configured } };
 });

@@ -5,6 +5,8 @@ import { join, resolve } from 'node:path';
 import { extract } from 'tar';
 import { ROOT } from './cache.js';
 import { startStandalone, startWholeCluster, type Deployment } from './deployment/deployment.js';
+import { BRIEF_JAVA } from './deployment/java.js';
+import { prelink } from './deployment/prelink.js';
 import { packageOf } from './hl7.js';
 import { script, using } from './script.js';
 
@@ -23,7 +25,7 @@ async function maven(bases: string[], withPolicy: Deployment): Promise<void> {
   const args = ['--batch-mode', '--no-transfer-progress', 'test', `-Dservers=${bases.join()}`];
   for (const release of ['stu3', 'r4', 'r4b', 'xver'] as const)
     args.push(`-Dexamples.${release}=${await packageOf(release)}`);
-  args.push(...(await policyArguments(withPolicy)));
+  args.push(...(await policyArguments(withPolicy)), `-Dcli=${await prelink(withPolicy.folder)}`);
   // Any further arguments are Maven's, as in -Dtest=MhdTest.
   args.push(...process.argv.slice(2));
   const child = spawn('mvn', args, { cwd: join(ROOT, 'test/interop'), stdio: 'inherit' });
@@ -32,6 +34,8 @@ async function maven(bases: string[], withPolicy: Deployment): Promise<void> {
   })) as [number | null];
   if (status !== 0) throw new Error('The tests with HAPI FHIR failed.');
 }
+
+process.env.JAVA_TOOL_OPTIONS ??= BRIEF_JAVA;
 
 await script(() =>
   using(startStandalone(), (standalone) =>

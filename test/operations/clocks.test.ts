@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
+import { BUILT_CLI } from '../../tools/deployment/deployment.js';
 import { clientFor, idOf } from '../support/client.js';
 import { patient } from '../support/fixtures.js';
 import { onOwnSetups, processesOf } from '../support/setups.js';
@@ -13,7 +14,7 @@ onOwnSetups('A slow clock', (start) => {
     const { reference } = await api.newPatient();
     const [slow, ...others] = processesOf(deployment, 'registry');
     await slow.stop();
-    slow.options.args.unshift('--import', SLOW_CLOCK);
+    slow.options.args.splice(0, 1, '--import', SLOW_CLOCK, BUILT_CLI);
     await slow.start();
 
     // The bus gives all of one record's updates to one registry. Bundles that begin otherwise spread.

@@ -27,10 +27,15 @@ export function onOwnSetups(title, suite) {
   describe(`${title} (standalone)`, () => suite(startStandalone, prepareStandalone));
   describe.skipIf(!servers)(`${title} (cluster)`, () =>
     suite(
-      (options) => startCluster(servers, options),
-      (options) => prepareCluster(servers, options),
+      (options) => startCluster(servers, small(options)),
+      (options) => prepareCluster(servers, small(options)),
     ),
   );
+}
+
+/** Kafka is slow to make and remove partitions, and two are enough for two instances to share. */
+function small(options = {}) {
+  return { ...options, settings: { KAFKA_PARTITIONS: '2', ...options.settings } };
 }
 
 export function processesOf({ instances }, service) {

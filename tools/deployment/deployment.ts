@@ -6,7 +6,9 @@ import { Child, freePort } from './child.js';
 import { SERVICES, startGateway, type ServiceName } from './gateway.js';
 import { dropNamespace, obtainServers, scratchFolder, type Servers } from './servers.js';
 
-export const CLI = join(ROOT, 'dist/apps/cli/src/main.js');
+export const BUILT_CLI = join(ROOT, 'dist/apps/cli/src/main.js');
+/** The command that is run: the build, or what `prelink` has made of it for a suite. */
+export const CLI = process.env.PRELINKED_CLI ?? BUILT_CLI;
 
 /** One process of Cartulary. */
 export interface Instance {

@@ -171,11 +171,9 @@ class ExamplesTest {
   }
 
   private static String convert(String text, Release from, Release to, String format) throws Exception {
-    String command = "node ../../dist/apps/cli/src/main.js convert --as-is --from %s --to %s --format %s -";
-    Process process =
-        new ProcessBuilder(command.formatted(from.path(), to.path(), format).split(" "))
-            .redirectErrorStream(true)
-            .start();
+    var command = new ArrayList<>(List.of("node", System.getProperty("cli"), "convert", "--as-is"));
+    command.addAll(List.of("--from", from.path(), "--to", to.path(), "--format", format, "-"));
+    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
     try (var input = process.getOutputStream()) {
       input.write(text.getBytes(UTF_8));
     }

@@ -1,0 +1,7 @@
+/** The part of kafkajs's inner workings that `idle-fix.ts` touches. */
+declare module 'kafkajs/src/network/requestQueue/index.js' {
+  export default class RequestQueue {
+    pending: unknown[];
+    scheduleCheckPendingRequests: (this: RequestQueue) => void;
+  }
+}
