@@ -62,6 +62,25 @@ onBothAdapters('Bus', (open) => {
     await expect(bus.ping()).resolves.toBeUndefined();
   });
 
+  it.runIf(open.database)(
+    'keeps a listener’s place when its consumer has to start again',
+    async () => {
+      const bus = await open.bus('rejoin', ['notes']);
+      const seen = [];
+      let failures = 0;
+      await bus.listen('notes', (item) => {
+        // More than kafkajs retries before it lets the consumer crash.
+        if (numbers([item])[0] === 2 && failures++ < 5) throw new Error('not now');
+        seen.push(item);
+      });
+      for (const n of [1, 2]) {
+        await bus.publish([note('k', n)]);
+        await expect.poll(() => numbers(seen).at(-1)).toBe(n);
+      }
+      expect(numbers(seen)).toEqual([1, 2]);
+    },
+  );
+
   it('carries a message of 8 MB that does not compress', async () => {
     const bus = await open.bus('large', ['notes']);
     const seen = await collect(bus, 'notes', 'group');

@@ -4,7 +4,7 @@ import { Unavailable } from '#documents';
 import { Bus, inRuns, type BatchHandler, type Log, type Message } from '../bus.js';
 import { onlyFor } from '../dead-letters.js';
 import { createKafka, type KafkaOptions } from './connection.js';
-import { Subscription, type SubscriptionOptions } from './subscription.js';
+import { Subscription, type Positions, type SubscriptionOptions } from './subscription.js';
 import { ensureTopics } from './topics.js';
 
 /** A request stays under a broker's default limit of 1 MB. A larger message goes alone, gzipped. */
@@ -68,7 +68,7 @@ export class KafkaBus extends Bus {
   subscribe(topic: string, group: string, handler: BatchHandler): Promise<void> {
     // No need to wait for the group to form: nothing is missed meanwhile.
     const groupId = this.named(`${group}.${topic}`);
-    this.start({ topic, groupId, durable: true, handler: onlyFor(group, handler) });
+    this.start({ topic, groupId, handler: onlyFor(group, handler) });
     return Promise.resolve();
   }
 
@@ -79,7 +79,11 @@ export class KafkaBus extends Bus {
       return Promise.resolve();
     };
     const groupId = this.named(`listener.${randomUUID()}`);
-    return this.start({ topic, groupId, durable: false, handler }).started;
+    const begin = async (): Promise<Positions> => {
+      const ends = await this.admin.fetchTopicOffsets(this.named(topic));
+      return new Map(ends.map(({ partition, high }) => [partition, high]));
+    };
+    return this.start({ topic, groupId, begin, handler }).started;
   }
 
   async assertAvailable(): Promise<void> {

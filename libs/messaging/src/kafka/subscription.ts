@@ -4,13 +4,19 @@ import type { Consumer, EachBatchPayload, Kafka } from 'kafkajs';
 import type { BatchHandler, Log } from '../bus.js';
 import { toMessage } from './to-message.js';
 
+/** The next offset to read, by partition. */
+export type Positions = Map<number, string>;
+
 export interface SubscriptionOptions {
   /** The topic as the port names it, and as Kafka does. */
   topic: string;
   kafkaTopic: string;
   groupId: string;
-  /** A durable group starts at the beginning and commits its offsets. Any other starts at the end. */
-  durable: boolean;
+  /**
+   * For a group that commits nothing: where it is to begin. Any other starts at the beginning and
+   * commits its offsets.
+   */
+  begin?: () => Promise<Positions>;
   handler: BatchHandler;
 }
 
@@ -19,9 +25,11 @@ const RESTART_MS = 500;
 
 /** A consumer that is replaced whenever it crashes, which kafkajs does only for some errors. */
 export class Subscription {
-  /** Resolves at the first fetch. By then the consumer has its partitions and its offsets. */
+  /** Resolves once the consumer has its partitions. */
   readonly started: Promise<void>;
   running = false;
+  /** Kept here, since kafkajs would skip to the end each time that such a group forms again. */
+  private positions?: Positions;
   private readonly stopping = new AbortController();
   private readonly supervising: Promise<void>;
 
@@ -47,7 +55,9 @@ export class Subscription {
     const stopped = once(signal, 'abort');
     while (!signal.aborted) {
       const consumer = this.createConsumer();
-      consumer.on(consumer.events.FETCH, () => {
+      consumer.on(consumer.events.GROUP_JOIN, () => {
+        for (const [partition, offset] of this.positions ?? [])
+          consumer.seek({ topic: this.options.kafkaTopic, partition, offset });
         this.running = true;
         onStart();
       });
@@ -82,7 +92,9 @@ export class Subscription {
 
   /** Never resolves, and rejects when the consumer crashes. */
   private async run(consumer: Consumer): Promise<void> {
-    const { kafkaTopic, durable } = this.options;
+    const { kafkaTopic, begin } = this.options;
+    this.positions ??= await begin?.();
+    const durable = !begin;
     const crash = new Promise<Error>((resolve) => {
       consumer.on(consumer.events.CRASH, ({ payload }) => resolve(payload.error));
     });
@@ -111,6 +123,7 @@ export class Subscription {
       this.stopping.signal.throwIfAborted();
       const messages = payload.batch.messages.map((item) => toMessage(this.options.topic, item));
       await this.options.handler(messages, batch.signal);
+      this.positions?.set(payload.batch.partition, String(BigInt(payload.batch.lastOffset()) + 1n));
     } catch (error) {
       // kafkajs rejoins the group only if it is given its own error back.
       throw batch.signal.aborted ? batch.signal.reason : error;
