@@ -81,3 +81,21 @@ it.skipIf(!servers)('a commit that meets a dying connection fails, and does not 
   }
   await expect.poll(() => failures).toEqual(Array(5).fill('Unavailable'));
 });
+
+it.skipIf(!servers)(
+  'the chunks of blobs get their index, though some were stored without',
+  async () => {
+    const { createClient, GridFsBlobs } = await loadMongodb();
+    const client = createClient(servers.mongodbUri);
+    const database = client.db(`unindexed-${randomUUID()}`);
+    onTestFinished(() => database.dropDatabase().finally(() => client.close()));
+    const chunks = database.collection('blobs.chunks');
+    await new GridFsBlobs(database).write('first', [Buffer.from('one')]);
+    await chunks.dropIndexes();
+
+    await new GridFsBlobs(database).write('second', [Buffer.from('two')]);
+    expect(await chunks.indexes()).toContainEqual(
+      expect.objectContaining({ key: { files_id: 1, n: 1 }, unique: true }),
+    );
+  },
+);

@@ -14,15 +14,17 @@ const PAGE = 200;
 
 /** Each step of a stream is watched by itself, since the whole takes as long as its client likes. */
 export class GridFsBlobs extends Blobs {
-  private bucket: GridFSBucket;
+  private readonly bucket: GridFSBucket;
+  private isIndexed = false;
 
   constructor(private readonly database: Db) {
     super();
-    this.bucket = bucketIn(database);
+    this.bucket = new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: CHUNK_BYTES });
   }
 
   /** When the source fails no chunk is on its way, so none can arrive after a `remove`. */
   async write(id: string, source: ByteSource): Promise<void> {
+    await this.index();
     const upload = this.bucket.openUploadStream(id, { id: fileId(id) });
     // The write that meets an error is given it too.
     upload.on('error', () => undefined);
@@ -71,8 +73,18 @@ export class GridFsBlobs extends Blobs {
 
   async clear(): Promise<void> {
     for (const name of [FILES, CHUNKS]) await this.run(this.database.collection(name).drop());
-    // A bucket sees to the indexes only before its first upload.
-    this.bucket = bucketIn(this.database);
+    this.isIndexed = false;
+  }
+
+  /**
+   * The driver tries this once, only while there are no files, and says nothing if it fails. After an
+   * outage at that moment, every read of a chunk would scan them all.
+   */
+  private async index(): Promise<void> {
+    if (this.isIndexed) return;
+    const chunks = this.database.collection(CHUNKS);
+    await this.run(chunks.createIndex({ files_id: 1, n: 1 }, { unique: true }));
+    this.isIndexed = true;
   }
 
   /** The files that have chunks and nothing else. The sort lets an index give the distinct ids. */
@@ -106,10 +118,6 @@ export class GridFsBlobs extends Blobs {
   private run<Result>(operation: Promise<Result>): Promise<Result> {
     return watched(this.database.client, operation);
   }
-}
-
-function bucketIn(database: Db): GridFSBucket {
-  return new GridFSBucket(database, { bucketName: BUCKET, chunkSizeBytes: CHUNK_BYTES });
 }
 
 /** Derived from our id, so that the chunks of an unfinished upload can be found. */
