@@ -33,6 +33,8 @@ const APART = {
   operations: {
     include: ['test/{access,operations,upgrade}/**/*.test.ts'],
     globalSetup: ['test/support/prelink-setup.ts', 'test/support/servers-setup.ts'],
+    // Each file has deployments of its own, and spends much of its time waiting for them.
+    maxWorkers: 3,
   },
   faults: {
     include: ['test/faults/**/*.test.ts'],

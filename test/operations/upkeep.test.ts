@@ -101,6 +101,19 @@ onOwnSetups('Beside a running server', (start) => {
       expect(await deadLettersOf(deployment)).toEqual([third]);
       expect(await Promise.all(aside.receipts.slice(1).map(stateOf))).toEqual(['queued', 'queued']);
     });
+
+    it('keeps a verdict whose receipt cannot be found, until it can', async () => {
+      const row = [deployment, 'repository', 'receipts', idOf(aside.receipts[2])];
+      const receipt = await tamper(...row, () => undefined);
+      await succeeding(deployment, 'dead-letters', 'replay', '--all');
+      const [{ id }] = await untilListed(1);
+      const { stdout } = await succeeding(deployment, 'dead-letters', 'list');
+      expect(stdout).toContain('outcomes → repository');
+
+      await tamper(...row, () => receipt);
+      await succeeding(deployment, 'dead-letters', 'replay', id);
+      await expect.poll(() => stateOf(aside.receipts[2])).toBe('accepted');
+    });
   });
 
   describe('cartulary verify', () => {
@@ -112,16 +125,16 @@ onOwnSetups('Beside a running server', (start) => {
       const { body } = await api.post('Binary', 'early', 'text/plain').expect(201);
 
       const { ok, counts, findings } = await report();
-      // The tests above left three Binaries of five bytes: one registered, and two without a verdict.
+      // The tests above left three Binaries of five bytes: two registered, and one without a verdict.
       const bytes = 15 + 1000 + MIB + 5;
       expect(ok).toBe(true);
       expect(counts).toEqual({
         ...NO_FAULTS,
-        documents: 4,
+        documents: 5,
         binaries: 6,
         bytes,
         unused: 1,
-        pending: 2,
+        pending: 1,
       });
       expect(findings).toContainEqual(expect.objectContaining({ kind: 'unused', binary: body.id }));
     });
