@@ -84,7 +84,7 @@ const faults = {
   },
 };
 
-/** Each of these takes half a minute or more, so a run draws one unless it is asked for all. */
+/** Together these take minutes, so a run draws one unless it is asked for all. */
 const furtherFaults = {
   async 'one of each service is killed, and stays down'({ deployment, load, chance, strike }) {
     const victims = SERVICES.map((service) => chance.shuffled(processesOf(deployment, service))[0]);
