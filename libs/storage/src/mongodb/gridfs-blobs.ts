@@ -83,7 +83,7 @@ export class GridFsBlobs extends Blobs {
   private async index(): Promise<void> {
     if (this.isIndexed) return;
     const chunks = this.database.collection(CHUNKS);
-    await this.run(chunks.createIndex({ files_id: 1, n: 1 }, { unique: true }));
+    await this.run(chunks.createIndexes([{ key: { files_id: 1, n: 1 }, unique: true }]));
     this.isIndexed = true;
   }
 
