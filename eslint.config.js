@@ -7,6 +7,7 @@ const LIBS = ['documents', 'fhir', 'storage', 'messaging', 'platform'];
 const SERVICES = ['registry', 'repository', 'notification'];
 const MAY_IMPORT = {
   'libs/documents': [],
+  'libs/client': ['documents'],
   'libs/fhir': ['documents'],
   'libs/storage': ['documents'],
   'libs/messaging': ['documents', 'storage'],
@@ -14,7 +15,8 @@ const MAY_IMPORT = {
   'apps/registry': LIBS,
   'apps/repository': LIBS,
   'apps/notification': LIBS,
-  'apps/cli': [...LIBS, ...SERVICES],
+  'apps/cli': [...LIBS, ...SERVICES, 'client'],
+  'apps/console': ['documents', 'client'],
 };
 
 /** Each driver is known to one folder. */
@@ -25,7 +27,7 @@ const DRIVERS = {
 };
 
 function boundary(folder, allowed) {
-  const parts = [...LIBS, ...SERVICES].filter((part) => !allowed.includes(part));
+  const parts = [...LIBS, ...SERVICES, 'client'].filter((part) => !allowed.includes(part));
   const drivers = Object.entries(DRIVERS).filter(([, home]) => home !== folder);
   const patterns = [
     ...parts.map((part) => ({ regex: `^#${part}(/|$)`, message: `${folder} may not import it.` })),

@@ -11,9 +11,10 @@ const shared = {
   resolve: {
     alias: [
       {
-        find: /^#(documents|fhir|storage|messaging|platform)$/,
+        find: /^#(documents|fhir|storage|messaging|platform|client)$/,
         replacement: `${root}libs/$1/src/index.ts`,
       },
+      { find: /^#documents\/(.+)$/, replacement: `${root}libs/documents/src/$1.ts` },
     ],
   },
   oxc: { decorator: { legacy: true } },
