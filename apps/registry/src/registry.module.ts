@@ -5,6 +5,8 @@ import { AuditController } from './audit/audit.controller.js';
 import { Auditor } from './audit/auditor.js';
 import { AUDIT } from './audit/lines.js';
 import { Scribe } from './audit/scribe.js';
+import { ConsoleController } from './console/console.controller.js';
+import { ConsoleFiles } from './console/files.js';
 import { DefinitionsController } from './definitions/definitions.controller.js';
 import { MetadataController } from './metadata/metadata.controller.js';
 import { IDENTIFIERS } from './parties/directory.js';
@@ -23,13 +25,14 @@ import { Searcher } from './search/searcher.js';
 
 @Module({
   controllers: [
+    ConsoleController,
     MetadataController,
     DefinitionsController,
     AuditController,
     SearchController,
     ReadController,
   ],
-  providers: [Registrar, Reader, Searcher, Queries, Inquiries, Scribe, Auditor],
+  providers: [Registrar, Reader, Searcher, Queries, Inquiries, Scribe, Auditor, ConsoleFiles],
 })
 export class RegistryModule {}
 

@@ -84,4 +84,6 @@ export interface Subscription {
 export interface Signpost {
   name: string;
   capabilities: string;
+  /** With access control. `oauth` is how the console gets a token, if an identity server gives them. */
+  signIn?: { oauth?: { clientId: string; scope: string; audience: string } };
 }

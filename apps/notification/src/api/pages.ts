@@ -20,7 +20,7 @@ interface List<Value> {
 
 const DEFAULT_LIMIT = 100;
 
-/** Lists a collection at the route of the same name, oldest first. */
+/** Lists a collection at the route of the same name, in the order of its ids, which rise with time. */
 @Injectable()
 export class Pages {
   constructor(
@@ -40,7 +40,13 @@ export class Pages {
       ...(within ? [within] : []),
     );
     const limit = Math.min(Number(query.limit ?? DEFAULT_LIMIT), maxCount);
-    const { rows, next } = await findPage(this.store, collection, { filter, limit }, query.cursor);
+    const sort = query.order === 'newest' ? [{ field: 'id', descending: true }] : undefined;
+    const { rows, next } = await findPage(
+      this.store,
+      collection,
+      { filter, sort, limit },
+      query.cursor,
+    );
     const following = next && new URLSearchParams({ ...query, cursor: next }).toString();
     return {
       items: rows.map(({ value }) => view(value)),

@@ -1,4 +1,4 @@
-import { IsOptional, Matches } from 'class-validator';
+import { IsIn, IsOptional, Matches } from 'class-validator';
 import { quote, refuseIfAny, violationsOf, type Model } from '#documents';
 
 /** What every list takes. */
@@ -6,6 +6,10 @@ export class PageQuery {
   @IsOptional()
   @Matches(/^[1-9]\d*$/, { message: 'limit must be a whole number, from 1' })
   limit?: string;
+
+  @IsOptional()
+  @IsIn(['oldest', 'newest'], { message: 'order must be oldest or newest' })
+  order?: string;
 
   @IsOptional()
   cursor?: string;

@@ -33,21 +33,6 @@ export class MetadataController {
     this.statement = capabilityStatement(settings.fhirBase, settings.metadata, clock.now(), policy);
   }
 
-  /** A signpost for whoever opens the server's address. */
-  @Get()
-  @Open()
-  home(): object {
-    const { baseUrl, fhirBase } = this.settings;
-    return {
-      name: 'Cartulary',
-      capabilities: `${fhirBase}/metadata`,
-      documents: `${fhirBase}/DocumentReference`,
-      deliveries: `${baseUrl}/api/deliveries`,
-      api: `${baseUrl}/api/openapi.json`,
-      health: `${baseUrl}/health/ready`,
-    };
-  }
-
   @Get('fhir/metadata')
   @UseGuards(AcceptsFhir)
   @Open()

@@ -7,7 +7,8 @@ import type { ServerMetadata } from '#platform';
 const REPEATED = [
   ...['issuer', 'jwks_uri', 'authorization_endpoint', 'token_endpoint', 'registration_endpoint'],
   ...['introspection_endpoint', 'revocation_endpoint', 'token_endpoint_auth_methods_supported'],
-  'response_types_supported',
+  ...['response_types_supported', 'id_token_signing_alg_values_supported', 'end_session_endpoint'],
+  'authorization_response_iss_parameter_supported',
 ];
 
 const GRANTS = ['authorization_code', 'client_credentials'];

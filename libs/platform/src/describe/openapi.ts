@@ -18,6 +18,7 @@ const some = (values: readonly string[]): Schema => ({ type: 'array', items: one
 
 const PAGING = {
   limit: { type: 'integer', minimum: 1, default: 100 },
+  order: { ...oneOf(['oldest', 'newest']), default: 'oldest' },
   cursor: text('From the next link of an earlier page.'),
 };
 
@@ -31,7 +32,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
   'GET /api/subscriptions': {
     id: 'listSubscriptions',
-    summary: 'List subscriptions, oldest first',
+    summary: 'List subscriptions',
     query: { ...FILTERS, status: some(SUBSCRIPTION_STATES), ...PAGING },
     gives: [200, 'SubscriptionPage'],
   },
@@ -71,7 +72,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
   'GET /api/deliveries': {
     id: 'listDeliveries',
-    summary: 'List deliveries, oldest first. By recipient, this is an inbox',
+    summary: 'List deliveries. By recipient, this is an inbox',
     query: {
       manifest: FILTERS.manifest,
       patient: FILTERS.patient,

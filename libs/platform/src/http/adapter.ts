@@ -16,6 +16,8 @@ import { releaseCheck, withoutRelease } from './releases.js';
 import type { Request } from './request.js';
 import { refuseUnreadable, type ClientError } from './unreadable.js';
 
+const OWN_ROUTES = /^\/(fhir|api|assets|health|metrics)(?![^/?])/;
+
 export function createAdapter(
   settings: Settings,
   log: Logger,
@@ -109,8 +111,11 @@ function correlationId({ headers }: IncomingMessage): string {
 
 /** A proxy may strip the public address's path or leave it on. Both work. */
 function withoutPrefix(url: string, prefix: string): string {
+  if (!url.startsWith(prefix)) return url;
   const rest = url.slice(prefix.length);
-  return url.startsWith(prefix) && /^\/(fhir|api|health|metrics)\b/.test(rest) ? rest : url;
+  // The path alone is the console, unless it is also one of our own routes.
+  if (/^\/?(\?|$)/.test(rest) && !OWN_ROUTES.test(prefix)) return rest.replace(/^\/?/, '/');
+  return OWN_ROUTES.test(rest) ? rest : url;
 }
 
 /** Clients differ on whether the dollar sign of an operation is escaped. */

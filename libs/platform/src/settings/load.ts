@@ -9,6 +9,9 @@ type Environment = Readonly<Record<string, string | undefined>>;
 /** To pass over a mistyped one would leave its operator trusting in a protection that is not there. */
 const PROTECTIVE = /^CARTULARY_(AUTH|TLS)_/;
 
+/** The client commands' own, which may well be set in the shell that starts a server. */
+const OF_CLIENTS = ['CARTULARY_URL', 'CARTULARY_TOKEN'];
+
 const USUAL_RATE = { requests: 60_000, periodMs: 60_000 };
 
 /** Rules that span several settings. Each gives a message if it is broken. */
@@ -94,7 +97,7 @@ export function loadSettings(environment: Environment, flags: Environment = {}):
 
 /** Variables that look like settings and are not: most likely typing mistakes. */
 export function unknownVariables(environment: Environment): string[] {
-  const known = new Set(SETTING_ROWS.map(({ variable }) => variable));
+  const known = new Set([...SETTING_ROWS.map(({ variable }) => variable), ...OF_CLIENTS]);
   return Object.keys(environment).filter(
     (name) => name.startsWith('CARTULARY_') && !known.has(name),
   );

@@ -54,6 +54,26 @@ export class AccessSettings {
   )
   authOldSecret?: string;
 
+  @Setting(
+    {
+      help: 'The console’s id at the OAuth server, as a public client.',
+      form: 'text',
+      default: 'cartulary-console',
+    },
+    IsNotEmpty(),
+  )
+  consoleClientId!: string;
+
+  @Setting(
+    {
+      help: 'The scopes that the console asks for.',
+      form: 'scopes, with spaces between',
+      default: 'openid profile fhirUser user/*.cruds',
+    },
+    IsNotEmpty(),
+  )
+  consoleScope!: string;
+
   @Setting({ help: 'Serve HTTPS, with this certificate and its chain.', ...FILE })
   tlsCert?: string;
 

@@ -1,0 +1,34 @@
+import type { Attachment } from '#documents';
+import { exchange } from '../api.js';
+
+/** A browser can hash only what it holds in memory whole, and only on HTTPS or loopback. */
+const MAX_HASHED_BYTES = 256 * 1024 * 1024;
+
+/** A document's bytes, if they are the ones that were registered. */
+export async function fetchBytes(
+  binary: string,
+  { size, hash }: Attachment,
+  signal?: AbortSignal,
+): Promise<Blob> {
+  const response = await exchange.send(`fhir/${binary}`, { headers: { accept: '*/*' }, signal });
+  const bytes = await response.blob();
+  const canHash = hash !== undefined && isSecureContext && bytes.size <= MAX_HASHED_BYTES;
+  if (bytes.size !== (size ?? bytes.size) || (canHash && (await sha1(bytes)) !== hash)) {
+    throw new Error(
+      'These bytes are not the ones that were registered, so they are not shown or saved. Tell whoever runs this server.',
+    );
+  }
+  return bytes;
+}
+
+export function save(bytes: Blob, name: string): void {
+  // Under its own type, a document at this address would be a page of the console.
+  const href = URL.createObjectURL(bytes.slice(0, bytes.size, 'application/octet-stream'));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+async function sha1(bytes: Blob): Promise<string> {
+  const digest = await crypto.subtle.digest('SHA-1', await bytes.arrayBuffer());
+  return btoa(String.fromCharCode(...new Uint8Array(digest)));
+}

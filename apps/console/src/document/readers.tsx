@@ -1,0 +1,69 @@
+import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { Refused } from '#client';
+import type { Coding, DocumentReference, Reference, Resource } from '#documents';
+import { exchange } from '../api.js';
+import { referenceTo } from '../parties/person.js';
+import { Loading } from '../ui/load.js';
+import { Panel } from '../ui/page.js';
+import { More, usePages } from '../ui/pages.js';
+import { Time } from '../ui/time.js';
+
+interface AuditEvent extends Resource {
+  recorded: string;
+  outcome?: string;
+  subtype?: Coding[];
+  agent: { requestor: boolean; name?: string; altId?: string; who?: Reference }[];
+}
+
+/** A read takes a moment to reach the trail, and the user's own belongs in the list. */
+const SETTLE_MS = 1500;
+
+export function Readers({ document }: { document: DocumentReference }): JSX.Element {
+  const query = { entity: referenceTo(document), action: 'R', _count: 10, _total: 'none' };
+  const reads = usePages((call) => exchange.find<AuditEvent>('AuditEvent', { ...call, query }), []);
+  useEffect(() => {
+    const timer = setTimeout(reads.reload, SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, []);
+  const isClosed = reads.error instanceof Refused && reads.error.status === 403;
+
+  return (
+    <Panel title="Who read it">
+      {isClosed ? (
+        <p class="muted">Your token does not reach the audit trail.</p>
+      ) : (
+        <Loading of={reads}>
+          {(pages) => <Reads events={pages.flatMap(({ matches }) => matches)} />}
+        </Loading>
+      )}
+      <More of={reads}>Show earlier reads</More>
+    </Panel>
+  );
+}
+
+function Reads({ events }: { events: AuditEvent[] }): JSX.Element {
+  if (events.length === 0) return <p class="muted">No read is on record yet.</p>;
+  return (
+    <ol class="log">
+      {events.map((event) => (
+        <li key={event.id}>
+          <span>
+            <strong>{readerIn(event)}</strong> {deedIn(event)}
+          </span>
+          <Time of={event.recorded} exact />
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+function readerIn({ agent }: AuditEvent): string {
+  const { name, altId, who } = agent.find(({ requestor }) => requestor) ?? {};
+  return name ?? altId ?? `Someone at ${who?.display ?? 'an unknown address'}`;
+}
+
+function deedIn({ outcome, subtype = [] }: AuditEvent): string {
+  const what = subtype.some(({ code }) => code === 'ITI-68') ? 'the document' : 'its metadata';
+  return outcome === '0' ? `read ${what}` : `asked for ${what}, and did not get it`;
+}

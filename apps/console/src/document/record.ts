@@ -1,0 +1,35 @@
+import { Refused } from '#client';
+import type { DocumentReference, Resource } from '#documents';
+import { RESOURCE_ID } from '#documents/references';
+import { exchange } from '../api.js';
+import { lookUp } from '../parties/lookup.js';
+import { personAt, type Person } from '../parties/person.js';
+import { Shelf } from '../timeline/shelf.js';
+
+/** A document, with its sets, its parties and the documents that it relates to. */
+export interface DocumentRecord {
+  document: DocumentReference;
+  patient?: Person;
+  shelf: Shelf;
+}
+
+const AROUND = {
+  _include: ['subject', 'author', 'authenticator', 'custodian', 'relatesto'].map(
+    (name) => `DocumentReference:${name}`,
+  ),
+  _revinclude: ['DocumentReference:relatesto', 'DocumentManifest:item'],
+  '_include:iterate': 'DocumentManifest:recipient',
+};
+
+export async function loadDocument(id: string, signal: AbortSignal): Promise<DocumentRecord> {
+  if (!RESOURCE_ID.test(id)) throw new Refused(404, [{ message: 'That is not a document’s id.' }]);
+  // A read, and not only a search, so that the audit trail says who opened this document.
+  const [document, { included }] = await Promise.all([
+    exchange.read<DocumentReference>(`DocumentReference/${id}`, { signal }),
+    exchange.find<Resource>('DocumentReference', { query: { _id: id, ...AROUND }, signal }),
+  ]);
+  const named = document.subject && personAt(document.subject, document, included);
+  const known = named && !named.record ? await lookUp(named.name, 'Patient', signal) : undefined;
+  const patient = known?.record ? known : named;
+  return { document, patient, shelf: new Shelf([document, ...included]) };
+}

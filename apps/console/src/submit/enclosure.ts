@@ -1,0 +1,59 @@
+import { mediaTypeOf, readDocumentType } from '#client';
+import type { CodeableConcept } from '#documents';
+import { identifierNames } from '#documents/references';
+import { kindOf } from '../document/formats.js';
+import type { Person } from '../parties/person.js';
+import { at, parseCda, patientIn, textAt, type CdaPatient } from '../preview/cda.js';
+import { decodeText } from '../preview/decode.js';
+
+/** A file on the form, with what is to be said of it. */
+export interface Enclosure {
+  key: number;
+  file: File;
+  contentType: string;
+  title: string;
+  type?: CodeableConcept;
+  /** Whom the file itself says that it is about. */
+  about?: CdaPatient;
+}
+
+/** A larger XML file is not opened to see whether it is a CDA. */
+const MAX_READ_BYTES = 64 * 1024 * 1024;
+
+let count = 0;
+
+export async function enclose(file: File): Promise<Enclosure> {
+  // A folder can be dropped like a file, and shows what it is only when it is read.
+  await (file.size > 0 ? file.slice(0, 1) : file).arrayBuffer().catch(() => {
+    throw new Error(
+      `“${file.name}” cannot be read. If it is a folder, drop the files that are in it.`,
+    );
+  });
+  if (file.size === 0) throw new Error(`“${file.name}” is empty.`);
+  const byName = mediaTypeOf(file.name);
+  const contentType = (byName === 'application/octet-stream' && file.type) || byName;
+  const plain = { key: ++count, file, contentType, title: file.name.replace(/(?<=.)\.\w+$/, '') };
+  if (kindOf(contentType) !== 'xml' || file.size > MAX_READ_BYTES) return plain;
+
+  const cda = parseCda(decodeText(new Uint8Array(await file.arrayBuffer()), contentType));
+  if (!cda) return plain;
+  const [code] = at(cda, 'code');
+  const isLoinc = code?.getAttribute('codeSystem') === '2.16.840.1.113883.6.1';
+  const type = isLoinc ? readDocumentType(code.getAttribute('code') ?? '') : undefined;
+  const text = code?.getAttribute('displayName') ?? undefined;
+  return {
+    ...plain,
+    title: textAt(cda, 'title') ?? plain.title,
+    type: type?.coding?.[0]?.display === undefined && text ? { ...type, text } : type,
+    about: patientIn(cda),
+  };
+}
+
+/** Whether a file names a patient, and by none of this one's identifiers or with another birthday. */
+export function mayBeAnothers({ about }: Enclosure, patient: Person): boolean {
+  if (!about) return false;
+  const { identifier, birthDate = about.birthDate } = patient.record ?? {};
+  const own = [patient.name, ...identifierNames(identifier)];
+  const isNamed = identifierNames(about.identifiers).some((name) => own.includes(name));
+  return !isNamed || birthDate !== (about.birthDate ?? birthDate);
+}

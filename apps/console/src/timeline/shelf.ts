@@ -1,0 +1,78 @@
+import { documentTitle, setTitle } from '#client';
+import type { DocumentManifest, DocumentReference, Reference, Resource } from '#documents';
+import { supersededBy } from '#documents/models/older-elements';
+import { namesOf } from '#documents/references';
+import { referenceTo } from '../parties/person.js';
+
+type Shared = DocumentManifest | DocumentReference;
+
+/** How one record stands to another, from the side of the first. */
+export interface Relation {
+  words: string;
+  /** Absent if it is not among the records at hand. */
+  other?: Shared;
+  target: Reference;
+  /** Whether the other has taken this one's place. */
+  isSuccessor: boolean;
+}
+
+const WORDS = {
+  replaces: ['Replaces', 'Replaced by'],
+  appends: ['Addendum to', 'Has the addendum'],
+  transforms: ['Another form of', 'Also in the form'],
+  signs: ['Signs', 'Signed by'],
+} as const;
+
+/** The records that a search brought, and how they relate. Only the later of two says that they do. */
+export class Shelf {
+  private readonly byReference: Map<string, Resource>;
+  private readonly reverse = new Map<string, Relation[]>();
+
+  constructor(readonly records: readonly Resource[]) {
+    this.byReference = new Map(records.map((record) => [referenceTo(record), record]));
+    for (const record of this.byReference.values()) {
+      for (const { code, target } of linksOf(record)) {
+        const [name = ''] = namesOf(target, record);
+        const relation = {
+          words: WORDS[code][1],
+          other: record as Shared,
+          target: { reference: referenceTo(record) },
+          isSuccessor: code === 'replaces',
+        };
+        this.reverse.set(name, [...(this.reverse.get(name) ?? []), relation]);
+      }
+    }
+  }
+
+  at(reference: Reference, owner: Resource): Resource | undefined {
+    return this.byReference.get(namesOf(reference, owner)[0] ?? '');
+  }
+
+  relationsOf(record: Shared): Relation[] {
+    const own = linksOf(record).map(({ code, target }) => ({
+      words: WORDS[code][0],
+      other: this.at(target, record) as Shared | undefined,
+      target,
+      isSuccessor: false,
+    }));
+    return [...(this.reverse.get(referenceTo(record)) ?? []), ...own];
+  }
+}
+
+export function titleOf(record: Shared): string {
+  return record.resourceType === 'DocumentManifest' ? setTitle(record) : documentTitle(record);
+}
+
+/** When a set was submitted, or a document's reference was made. */
+export function dateOf(record: Shared): string | undefined {
+  const own = record.resourceType === 'DocumentManifest' ? record.created : record.date;
+  return own ?? record.meta?.lastUpdated;
+}
+
+function linksOf(record: Resource): { code: keyof typeof WORDS; target: Reference }[] {
+  if (record.resourceType === 'DocumentManifest')
+    return supersededBy(record as DocumentManifest).map((target) => ({ code: 'replaces', target }));
+  return record.resourceType === 'DocumentReference'
+    ? ((record as DocumentReference).relatesTo ?? [])
+    : [];
+}
