@@ -31,6 +31,7 @@ export function routes(site) {
         .sort(),
     ).toEqual([
       'GET /',
+      'GET /assets/*',
       'GET /fhir/.well-known/smart-configuration',
       'GET /fhir/metadata',
       'GET /health/live',
@@ -39,8 +40,11 @@ export function routes(site) {
   });
 
   it('each answer 401 without a token, unless they are open', async () => {
+    const page = await site.anonymous.get('/').accept('text/html');
+    const [asset] = /\/assets\/[^"]+/.exec(page.text);
     for (const route of table) {
-      const { status } = await send(site.anonymous, route);
+      const path = route.path.replace('/assets/*', asset);
+      const { status } = await send(site.anonymous, { ...route, path });
       expect(status, nameOf(route)).toBe(closed.includes(route) ? 401 : 200);
     }
     for (const path of ['/fhir/stu3/Patient', '/fhir/dstu2/Binary/x', '/fhir/Patient/'])

@@ -35,7 +35,7 @@ export function Metadata({ record: { document, shelf } }: { record: DocumentReco
           Category: concepts(...(document.category ?? [])),
           Description: document.description,
           Written: times(attachment?.creation),
-          Registered: times(document.date),
+          Indexed: times(document.date),
           Author: parties(...(document.author ?? [])),
           'Signed by': parties(document.authenticator),
           Custodian: parties(document.custodian),

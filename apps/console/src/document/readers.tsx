@@ -20,7 +20,7 @@ interface AuditEvent extends Resource {
 const SETTLE_MS = 1500;
 
 export function Readers({ document }: { document: DocumentReference }): JSX.Element {
-  const query = { entity: referenceTo(document), action: 'R', _count: 10, _total: 'none' };
+  const query = { entity: referenceTo(document), action: 'R', _count: 30, _total: 'none' };
   const reads = usePages((call) => exchange.find<AuditEvent>('AuditEvent', { ...call, query }), []);
   useEffect(() => {
     const timer = setTimeout(reads.reload, SETTLE_MS);
@@ -46,14 +46,16 @@ function Reads({ events }: { events: AuditEvent[] }): JSX.Element {
   if (events.length === 0) return <p class="muted">No read is on record yet.</p>;
   return (
     <ol class="log">
-      {events.map((event) => (
-        <li key={event.id}>
-          <span>
-            <strong>{readerIn(event)}</strong> {deedIn(event)}
-          </span>
-          <Time of={event.recorded} exact />
-        </li>
-      ))}
+      {events
+        .filter((event) => !isPartOfAnother(event, events))
+        .map((event) => (
+          <li key={event.id}>
+            <span>
+              <strong>{readerIn(event)}</strong> {deedIn(event)}
+            </span>
+            <Time of={event.recorded} exact />
+          </li>
+        ))}
     </ol>
   );
 }
@@ -63,7 +65,19 @@ function readerIn({ agent }: AuditEvent): string {
   return name ?? altId ?? `Someone at ${who?.display ?? 'an unknown address'}`;
 }
 
-function deedIn({ outcome, subtype = [] }: AuditEvent): string {
-  const what = subtype.some(({ code }) => code === 'ITI-68') ? 'the document' : 'its metadata';
-  return outcome === '0' ? `read ${what}` : `asked for ${what}, and did not get it`;
+function isOfBytes({ subtype = [] }: AuditEvent): boolean {
+  return subtype.some(({ code }) => code === 'ITI-68');
+}
+
+/** To open a document is to read its metadata too, which is no news beside that. */
+function isPartOfAnother(event: AuditEvent, events: readonly AuditEvent[]): boolean {
+  const isAlong = (other: AuditEvent): boolean =>
+    JSON.stringify([other.agent, other.outcome]) === JSON.stringify([event.agent, event.outcome]) &&
+    Math.abs(Date.parse(other.recorded) - Date.parse(event.recorded)) < 60_000;
+  return !isOfBytes(event) && events.filter(isOfBytes).some(isAlong);
+}
+
+function deedIn(event: AuditEvent): string {
+  const what = isOfBytes(event) ? 'the document' : 'its metadata';
+  return event.outcome === '0' ? `read ${what}` : `asked for ${what}, and did not get it`;
 }

@@ -18,14 +18,17 @@ export function Home({ isOpen }: { isOpen: boolean }): JSX.Element {
   const [showsLatest, setShowsLatest] = useState(isOpen);
 
   return (
-    <Page title="Find a patient" lead="By name, date of birth or any identifier.">
+    <Page
+      title="Find a patient"
+      lead="By any identifier, or by name and date of birth, as in Example 1957-03-12."
+    >
       <search>
         <Form onSubmit={() => setAsked({ text: text.trim() })}>
           <Icon name="search" />
           <input
             type="search"
             aria-label="Name or identifier"
-            placeholder="Ada Example, 1957-03-12 or MRN-1001"
+            placeholder="Name or identifier"
             autocomplete="off"
             spellcheck={false}
             value={text}

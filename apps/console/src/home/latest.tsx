@@ -5,6 +5,7 @@ import { localId } from '#documents/references';
 import { exchange } from '../api.js';
 import { personAt } from '../parties/person.js';
 import { go, href } from '../routes.js';
+import { dateOf } from '../timeline/shelf.js';
 import { useAction } from '../ui/action.js';
 import { Badge } from '../ui/badge.js';
 import { Loading, useLoad } from '../ui/load.js';
@@ -42,7 +43,7 @@ export function Latest(): JSX.Element {
                         <span>{setTitle(set)}</span>
                       </span>
                       <span class="muted">
-                        <Time of={set.created ?? set.meta?.lastUpdated} />
+                        <Time of={dateOf(set)} />
                       </span>
                       <Badge state={set.status} />
                     </a>

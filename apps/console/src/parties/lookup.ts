@@ -37,7 +37,7 @@ export async function search(
   const isDate = (word: string): boolean => /^\d{4}-\d\d-\d\d$/.test(word);
   const queriesFor = (type: string): Query[] => {
     if (target) return target.type === type ? [{ _id: target.id }] : [];
-    const byIdentifier = { identifier: tokenOf(text) };
+    const byIdentifier = { identifier: anyReadingOf(text) };
     if (isIdentifierName(text) || words.length === 0) return [byIdentifier];
     if (type !== 'Patient') return [byIdentifier, { 'name:contains': words.map(literally) }];
     const name = words.filter((word) => !isDate(word)).map(literally);
@@ -67,7 +67,7 @@ export async function search(
 
 /** Patients whom nobody has registered, and whose documents are filed under this identifier. */
 async function filedUnder(text: string, signal: AbortSignal): Promise<Person[]> {
-  const query = { 'patient.identifier': tokenOf(text), _count: 100, _total: 'none' };
+  const query = { 'patient.identifier': anyReadingOf(text), _count: 100, _total: 'none' };
   const { matches } = await exchange
     .find<DocumentManifest>('DocumentManifest', {
       query: { ...query, _elements: 'subject' },
@@ -96,6 +96,11 @@ export async function labelsOf(names: readonly string[]): Promise<Map<string, st
 function tokenOf(text: string): string {
   const { system = '', value } = readParty(text)?.identifier ?? {};
   return value === undefined ? literally(text) : `${literally(system)}|${literally(value)}`;
+}
+
+/** A bar may part a system from its value, or be a part of the value. */
+function anyReadingOf(text: string): string {
+  return [...new Set([tokenOf(text), literally(text)])].join(',');
 }
 
 /** For a type that is not kept here, or that the token may not read. */

@@ -3,8 +3,9 @@ import { Facts } from '../ui/page.js';
 import { timeText } from '../ui/time.js';
 import { at, dateAt, patientIn, textAt, type CdaPatient } from './cda.js';
 import { narrativeIn } from './narrative.js';
+import type { XmlElement } from './xml.js';
 
-export function CdaView({ cda }: { cda: Element }): JSX.Element {
+export function CdaView({ cda }: { cda: XmlElement }): JSX.Element {
   const written = dateAt(cda, 'effectiveTime');
   return (
     <div class="cda">
@@ -32,7 +33,7 @@ export function patientText({ name, birthDate, identifiers }: CdaPatient): strin
   return [...parts, ...identifiers.map(({ value }) => value)].filter(Boolean).join(', ');
 }
 
-function Section({ section, level }: { section: Element; level: number }): JSX.Element {
+function Section({ section, level }: { section: XmlElement; level: number }): JSX.Element {
   const title = textAt(section, 'title');
   return (
     <div class="section">

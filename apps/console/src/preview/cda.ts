@@ -1,43 +1,47 @@
-// Reading a CDA's header. Nothing from it is ever attached to the page.
-import type { Identifier } from '#documents';
+// Finding things in a CDA.
+import type { CodeableConcept, Identifier } from '#documents';
+import { parseXml, textIn, type XmlElement } from './xml.js';
 
-const V3 = 'urn:hl7-org:v3';
+export const V3 = 'urn:hl7-org:v3';
 
-/** The root of a CDA, if the text is one. A DTD could expand without end, so none is parsed. */
-export function parseCda(text: string): Element | undefined {
-  if (!text.includes(V3) || text.includes('<!ENTITY')) return undefined;
-  const parsed = new DOMParser().parseFromString(text, 'application/xml');
-  const root = parsed.documentElement;
-  const isWellFormed = parsed.getElementsByTagName('parsererror').length === 0;
-  return isWellFormed && root.namespaceURI === V3 && root.localName === 'ClinicalDocument'
-    ? root
-    : undefined;
+const HL7_CONFIDENTIALITY = '2.16.840.1.113883.5.25';
+
+/** The root of a CDA, if the text is one. */
+export function parseCda(text: string): XmlElement | undefined {
+  const root = text.includes(V3) ? parseXml(text) : undefined;
+  return root?.namespace === V3 && root.name === 'ClinicalDocument' ? root : undefined;
 }
 
 /** The elements at a path of names, as in `component/section`. */
-export function at(parent: Element, path: string): Element[] {
-  return path
-    .split('/')
-    .reduce(
-      (elements, name) =>
-        elements.flatMap(({ children }) => [...children].filter((child) => isV3(child, name))),
-      [parent],
-    );
+export function at(parent: XmlElement, path: string): XmlElement[] {
+  const step = (elements: XmlElement[], name: string): XmlElement[] =>
+    elements
+      .flatMap(({ children }) => children)
+      .filter((child) => typeof child !== 'string')
+      .filter((child) => child.namespace === V3 && child.name === name);
+  return path.split('/').reduce(step, [parent]);
 }
 
-export function isV3(element: Element, name = element.localName): boolean {
-  return element.namespaceURI === V3 && element.localName === name;
-}
-
-export function textAt(parent: Element, path: string): string | undefined {
-  const parts = [...(at(parent, path)[0]?.childNodes ?? [])].map(({ textContent }) => textContent);
+/** The text of the first element at a path, with spaces between its parts, as a name needs. */
+export function textAt(parent: XmlElement, path: string): string | undefined {
+  const parts = at(parent, path)[0]?.children.map(textIn) ?? [];
   return parts.join(' ').replace(/\s+/g, ' ').trim() || undefined;
 }
 
 /** The day in an HL7 v3 time, in FHIR's form. */
-export function dateAt(parent: Element, path: string): string | undefined {
-  const value = at(parent, path)[0]?.getAttribute('value') ?? '';
+export function dateAt(parent: XmlElement, path: string): string | undefined {
+  const value = at(parent, path)[0]?.attributes.value ?? '';
   return /^(\d{4})(\d\d)?(\d\d)?/.exec(value)?.slice(1).filter(Boolean).join('-');
+}
+
+export function confidentialityOf(cda: XmlElement): CodeableConcept[] | undefined {
+  const { code, codeSystem = HL7_CONFIDENTIALITY } =
+    at(cda, 'confidentialityCode')[0]?.attributes ?? {};
+  const system =
+    codeSystem === HL7_CONFIDENTIALITY
+      ? 'http://terminology.hl7.org/CodeSystem/v3-Confidentiality'
+      : `urn:oid:${codeSystem}`;
+  return code ? [{ coding: [{ system, code }] }] : undefined;
 }
 
 export interface CdaPatient {
@@ -46,13 +50,13 @@ export interface CdaPatient {
   identifiers: Identifier[];
 }
 
-export function patientIn(cda: Element): CdaPatient {
+export function patientIn(cda: XmlElement): CdaPatient {
   const role = 'recordTarget/patientRole';
   return {
     name: textAt(cda, `${role}/patient/name`),
     birthDate: dateAt(cda, `${role}/patient/birthTime`),
     identifiers: at(cda, `${role}/id`).flatMap((id) => {
-      const [root, value] = [id.getAttribute('root'), id.getAttribute('extension')];
+      const { root, extension: value } = id.attributes;
       return root && value ? { system: `urn:oid:${root}`, value } : [];
     }),
   };

@@ -5,8 +5,8 @@ const MARKS: readonly [mark: string, encoding: string][] = [
 ];
 
 /**
- * Text, by its byte-order mark, its charset or its XML declaration, in that order (RFC 7303). With
- * none, what is not UTF-8 is most likely from Windows, where a µ must not be lost from a dose.
+ * Text, by its byte-order mark, its charset or its XML declaration, in that order (RFC 7303). What
+ * fits neither that nor UTF-8 is most likely from Windows, and a µ must not be lost from a dose.
  */
 export function decodeText(bytes: Uint8Array, contentType: string): string {
   const head = String.fromCharCode(...bytes.subarray(0, 200));
@@ -14,9 +14,12 @@ export function decodeText(bytes: Uint8Array, contentType: string): string {
     MARKS.find(([mark]) => head.startsWith(mark))?.[1] ??
     /charset="?([\w-]+)/i.exec(contentType)?.[1] ??
     /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(head)?.[1];
-  try {
-    return new TextDecoder(declared, { fatal: declared === undefined }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+  for (const encoding of new Set([declared ?? 'utf-8', 'utf-8'])) {
+    try {
+      return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    } catch {
+      // It is not in that encoding, or there is no such encoding.
+    }
   }
+  return new TextDecoder('windows-1252').decode(bytes);
 }

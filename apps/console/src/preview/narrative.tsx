@@ -1,6 +1,7 @@
 // A CDA's narrative block, redrawn from a table of what may appear. No URL, style or script survives.
 import { h, type ComponentChildren } from 'preact';
-import { isV3 } from './cda.js';
+import { V3 } from './cda.js';
+import type { XmlElement } from './xml.js';
 
 const SAME = ['br', 'sub', 'sup', 'table', 'thead', 'tbody', 'tfoot', 'tr', 'th', 'td'];
 
@@ -11,28 +12,22 @@ const TAGS = new Map([
 
 const STYLES = new Set(['bold', 'italics', 'underline', 'emphasis']);
 
-/** Deeper than any real narrative. Below it, only the text is kept. */
-const MAX_DEPTH = 40;
-
-export function narrativeIn(parent: Element, depth = 0): ComponentChildren[] {
-  return [...parent.childNodes].map((node) => {
-    if (node instanceof Text) return node.data;
-    if (!(node instanceof Element)) return null;
-    return depth < MAX_DEPTH ? redrawn(node, depth + 1) : node.textContent;
-  });
+export function narrativeIn(parent: XmlElement): ComponentChildren[] {
+  return parent.children.map((child) =>
+    typeof child === 'string' ? child : redrawn(child, parent),
+  );
 }
 
-function redrawn(element: Element, depth: number): ComponentChildren {
-  const children = narrativeIn(element, depth);
-  if (!isV3(element)) return children;
-  if (element.localName === 'renderMultiMedia')
+function redrawn(element: XmlElement, parent: XmlElement): ComponentChildren {
+  const children = narrativeIn(element);
+  if (element.namespace !== V3) return children;
+  if (element.name === 'renderMultiMedia')
     return <span class="omitted">[An image or other media, not shown] {children}</span>;
-  const tag = tagOf(element);
+  const tag = tagOf(element, parent);
   if (!tag) return children;
 
-  const span = (name: string): number | undefined =>
-    Number(element.getAttribute(name)) || undefined;
-  const styles = (element.getAttribute('styleCode') ?? '').toLowerCase().split(/\s+/);
+  const span = (name: string): number | undefined => Number(element.attributes[name]) || undefined;
+  const styles = (element.attributes.styleCode ?? '').toLowerCase().split(/\s+/);
   const properties = {
     class: styles.filter((style) => STYLES.has(style)).join(' ') || undefined,
     ...((tag === 'td' || tag === 'th') && { colSpan: span('colspan'), rowSpan: span('rowspan') }),
@@ -47,12 +42,11 @@ function redrawn(element: Element, depth: number): ComponentChildren {
   );
 }
 
-function tagOf(element: Element): string | undefined {
-  const { localName: name, parentElement } = element;
+function tagOf({ name, attributes }: XmlElement, parent: XmlElement): string | undefined {
+  const { revised, listType } = attributes;
   // Text that the author struck out must not read as if it stood.
-  const revised = element.getAttribute('revised');
   if (name === 'content' && revised) return revised === 'delete' ? 'del' : 'ins';
-  if (name === 'list' && element.getAttribute('listType') === 'ordered') return 'ol';
-  if (name === 'caption') return parentElement?.localName === 'table' ? 'caption' : 'b';
+  if (name === 'list' && listType === 'ordered') return 'ol';
+  if (name === 'caption') return parent.name === 'table' ? 'caption' : 'b';
   return TAGS.get(name);
 }

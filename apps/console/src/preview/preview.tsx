@@ -9,6 +9,7 @@ import { Empty, Notice } from '../ui/notice.js';
 import { CdaView } from './cda-view.js';
 import { at, parseCda } from './cda.js';
 import { decodeText } from './decode.js';
+import { textIn, type XmlElement } from './xml.js';
 
 interface Props {
   bytes: Blob;
@@ -80,7 +81,7 @@ function Plain({ text }: { text: string }): JSX.Element {
   );
 }
 
-function Cda({ cda }: { cda: Element }): JSX.Element {
+function Cda({ cda }: { cda: XmlElement }): JSX.Element {
   const [body] = at(cda, 'component/nonXMLBody/text');
   const embedded = useMemo(() => body && contentOf(body), [body]);
   return (
@@ -92,11 +93,11 @@ function Cda({ cda }: { cda: Element }): JSX.Element {
 }
 
 /** What a CDA with no narrative wraps, which is most often a scan. */
-function contentOf(body: Element): Props | undefined {
-  const contentType = body.getAttribute('mediaType') ?? 'text/plain';
-  const text = body.textContent;
-  if (text.trim() === '' || body.hasAttribute('compression')) return undefined;
-  if (body.getAttribute('representation') !== 'B64')
+function contentOf(body: XmlElement): Props | undefined {
+  const contentType = body.attributes.mediaType ?? 'text/plain';
+  const text = textIn(body);
+  if (text.trim() === '' || body.attributes.compression) return undefined;
+  if (body.attributes.representation !== 'B64')
     return { bytes: new Blob([text]), contentType: 'text/plain; charset=utf-8' };
   try {
     return { bytes: new Blob([bytesOf(text)]), contentType };

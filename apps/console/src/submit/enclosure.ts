@@ -1,9 +1,16 @@
-import { mediaTypeOf, readDocumentType } from '#client';
-import type { CodeableConcept } from '#documents';
+import { documentTitle, mediaTypeOf, readDocumentType } from '#client';
+import type { CodeableConcept, DocumentReference } from '#documents';
 import { identifierNames } from '#documents/references';
 import { kindOf } from '../document/formats.js';
 import type { Person } from '../parties/person.js';
-import { at, parseCda, patientIn, textAt, type CdaPatient } from '../preview/cda.js';
+import {
+  at,
+  confidentialityOf,
+  parseCda,
+  patientIn,
+  textAt,
+  type CdaPatient,
+} from '../preview/cda.js';
 import { decodeText } from '../preview/decode.js';
 
 /** A file on the form, with what is to be said of it. */
@@ -13,6 +20,8 @@ export interface Enclosure {
   contentType: string;
   title: string;
   type?: CodeableConcept;
+  /** What the form does not ask for, and must not lose. */
+  metadata?: Partial<DocumentReference>;
   /** Whom the file itself says that it is about. */
   about?: CdaPatient;
 }
@@ -38,14 +47,33 @@ export async function enclose(file: File): Promise<Enclosure> {
   const cda = parseCda(decodeText(new Uint8Array(await file.arrayBuffer()), contentType));
   if (!cda) return plain;
   const [code] = at(cda, 'code');
-  const isLoinc = code?.getAttribute('codeSystem') === '2.16.840.1.113883.6.1';
-  const type = isLoinc ? readDocumentType(code.getAttribute('code') ?? '') : undefined;
-  const text = code?.getAttribute('displayName') ?? undefined;
+  const isLoinc = code?.attributes.codeSystem === '2.16.840.1.113883.6.1';
+  const type = isLoinc ? readDocumentType(code.attributes.code ?? '') : undefined;
+  const text = code?.attributes.displayName;
   return {
     ...plain,
     title: textAt(cda, 'title') ?? plain.title,
     type: type?.coding?.[0]?.display === undefined && text ? { ...type, text } : type,
+    metadata: { securityLabel: confidentialityOf(cda) },
     about: patientIn(cda),
+  };
+}
+
+/** A new version is the same kind of document, about the same care, and no less confidential. */
+export function asVersionOf(old: DocumentReference, enclosure: Enclosure): Enclosure {
+  const {
+    type = enclosure.type,
+    category,
+    securityLabel = enclosure.metadata?.securityLabel,
+  } = old;
+  const { event, period, facilityType, practiceSetting } = old.context ?? {};
+  const care = { event, period, facilityType, practiceSetting };
+  const context = Object.values(care).some(Boolean) ? care : undefined;
+  return {
+    ...enclosure,
+    title: documentTitle(old),
+    type,
+    metadata: { category, securityLabel, context },
   };
 }
 

@@ -41,7 +41,7 @@ export class Sender {
     let sent = 0;
     const documents: DocumentDraft[] = [];
     for (const [n, enclosure] of enclosures.entries()) {
-      const { file, contentType, title, type } = enclosure;
+      const { file, contentType, title, type, metadata } = enclosure;
       const onProgress = (part: number): void =>
         watch.onProgress((sent + part * file.size) / total);
       const bytes = await (
@@ -50,7 +50,7 @@ export class Sender {
           : this.upload(enclosure, { ...watch, onProgress })
       ).catch((error: unknown) => blame(n, error));
       sent += file.size;
-      documents.push({ bytes, contentType, title: title.trim(), type, replaces });
+      documents.push({ bytes, contentType, title: title.trim(), type, metadata, replaces });
     }
 
     const isFirstTry = !this.stamp;

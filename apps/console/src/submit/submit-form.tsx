@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { documentTitle, Refused } from '#client';
+import { Refused } from '#client';
 import type { DocumentReference } from '#documents';
 import type { Person } from '../parties/person.js';
 import { Described, PartyPicker, PATIENTS, RECIPIENTS } from '../parties/picker.js';
@@ -11,7 +11,7 @@ import { messagesOf, Notice } from '../ui/notice.js';
 import { announce } from '../ui/toasts.js';
 import { DropZone } from './drop-zone.js';
 import { EnclosureRow } from './enclosure-row.js';
-import { enclose, type Enclosure } from './enclosure.js';
+import { asVersionOf, enclose, type Enclosure } from './enclosure.js';
 import { Progress } from './progress.js';
 import { fieldAt, Sender } from './sender.js';
 
@@ -49,8 +49,7 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
       results.flatMap((result) => (result.status === 'rejected' ? messagesOf(result.reason) : [])),
     );
     if (!replaces) setEnclosures((before) => [...before, ...usable]);
-    else if (usable[0])
-      setEnclosures([{ ...usable[0], title: documentTitle(replaces), type: replaces.type }]);
+    else if (usable[0]) setEnclosures([asVersionOf(replaces, usable[0])]);
   };
 
   const submit = async (): Promise<void> => {
@@ -63,6 +62,7 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
     const ending = new AbortController();
     attempt.current = { ending, keys: enclosures.map(({ key }) => key) };
     setFraction(0);
+    setUnusable([]);
     const parcel = { patient, recipients, description, enclosures, replaces: replaces?.id };
     try {
       await sender.send(parcel, { signal: ending.signal, onProgress: setFraction });

@@ -33,7 +33,7 @@ export function SetCard({ set, shelf, onChange }: Props): JSX.Element {
 
   return (
     <li class={set.status}>
-      <Time of={dateOf(set)} />
+      <p>{dateOf(set) ? <Time of={dateOf(set)} /> : 'Undated'}</p>
       <article class="card set">
         <header>
           <div>

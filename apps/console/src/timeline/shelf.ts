@@ -63,10 +63,14 @@ export function titleOf(record: Shared): string {
   return record.resourceType === 'DocumentManifest' ? setTitle(record) : documentTitle(record);
 }
 
-/** When a set was submitted, or a document's reference was made. */
+/** When a set was submitted, or a document written. A later version's time is that of the change. */
 export function dateOf(record: Shared): string | undefined {
-  const own = record.resourceType === 'DocumentManifest' ? record.created : record.date;
-  return own ?? record.meta?.lastUpdated;
+  const { versionId, lastUpdated } = record.meta ?? {};
+  const own =
+    record.resourceType === 'DocumentManifest'
+      ? record.created
+      : (record.content[0]?.attachment.creation ?? record.date);
+  return own ?? (versionId === '1' ? lastUpdated : undefined);
 }
 
 function linksOf(record: Resource): { code: keyof typeof WORDS; target: Reference }[] {

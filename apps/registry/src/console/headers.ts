@@ -10,6 +10,7 @@ export function pageHeaders(tokenEndpoint?: unknown): Record<string, string> {
     // PDF.js decodes scanned pages in WebAssembly.
     "script-src 'self' 'wasm-unsafe-eval'",
     "style-src 'self'",
+    "font-src 'self'",
     "img-src 'self' data:",
     `connect-src 'self'${identityServer}`,
     "base-uri 'self'",
