@@ -41,8 +41,10 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
 
   const add = async (files: File[]): Promise<void> => {
     if (isBusy) return;
-    if (replaces && files.length > 1)
-      return setUnusable(['One file replaces one document: choose one.']);
+    if (replaces && files.length > 1) {
+      setUnusable(['One file replaces one document: choose one.']);
+      return;
+    }
     const results = await Promise.allSettled(files.map(enclose));
     const usable = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
     setUnusable(
