@@ -1,6 +1,6 @@
 import type { CloudEvent } from '#documents';
 import type { Exchange, Query } from './exchange.js';
-import { Refused } from './failures.js';
+import { isTransient, Refused, Unreachable } from './failures.js';
 
 export interface Following {
   /** The stream's filters. */
@@ -27,13 +27,17 @@ export async function* followEvents(
       const headers = { accept: 'text/event-stream' };
       const call = { query: { ...query, after: place }, headers, signal };
       const response = await exchange.send('api/events', call);
-      onConnection?.(true);
+      if (!response.headers.get('content-type')?.startsWith(headers.accept))
+        throw new Unreachable(`${exchange.url} did not answer with a stream of events.`);
+      let isLive = false;
       for await (const { id, data } of framesOf(response)) {
+        // Only the first frame gives the place from which a lost connection would resume.
+        if (!isLive) onConnection?.((isLive = true));
         if (data) yield JSON.parse(data) as CloudEvent;
         place = id ?? place;
       }
     } catch (error) {
-      if (error instanceof Refused && error.status < 500 && error.status !== 429) throw error;
+      if (error instanceof Refused && !isTransient(error)) throw error;
       cause = error;
     }
     if (isOver()) return;

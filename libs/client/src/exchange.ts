@@ -1,7 +1,7 @@
 import type { Resource } from '#documents';
-import { relativeTo } from '#documents/references';
+import { isAbsolute, relativeTo } from '#documents/references';
 import { Refused, Unreachable } from './failures.js';
-import type { Bundle, Found, Signpost } from './shapes.js';
+import type { Bundle, Found, Listed, Signpost } from './shapes.js';
 
 export const FHIR_JSON = 'application/fhir+json';
 
@@ -46,14 +46,20 @@ export class Exchange {
       },
       // Cartulary never redirects, and a document must not be sent on to whoever does.
       redirect: 'error',
+      // Without this, fetch keeps a copy of a streamed body, in case it has to send it again.
+      window: null,
     }).catch((cause: unknown) => this.giveUp(cause, init.signal));
-    if (!response.ok) throw Refused.from(response.status, await response.text().catch(() => ''));
-    return response;
+    if (response.ok) return response;
+    const body = await response.text().catch(() => '');
+    throw Refused.from(response.status, body, response.headers.get('retry-after'));
   }
 
   async json<Answer>(path: string, call?: Call): Promise<Answer> {
-    const response = await this.send(path, call);
-    const text = await response.text().catch((cause: unknown) => this.giveUp(cause, call?.signal));
+    return this.bodyOf(await this.send(path, call), call?.signal);
+  }
+
+  async bodyOf<Answer>(response: Response, signal?: AbortSignal | null): Promise<Answer> {
+    const text = await response.text().catch((cause: unknown) => this.giveUp(cause, signal));
     try {
       return JSON.parse(text) as Answer;
     } catch {
@@ -90,19 +96,54 @@ export class Exchange {
       : this.json(path, call);
   }
 
+  /** Every match of a search. A page is asked for only once the last has been read. */
+  async *matches<Match extends Resource>(path: string, query: Query): AsyncGenerator<Match> {
+    let next: string | undefined;
+    do {
+      const page = await this.find<Match>(path, { query, next });
+      yield* page.matches;
+      next = page.next;
+    } while (next);
+  }
+
+  /** Likewise, every item of a list under `/api`. */
+  async *items<Item>(path: string, query: Query): AsyncGenerator<Item> {
+    let next: string | null = null;
+    do {
+      const page: Listed<Item> = await this.page(path, { query, next });
+      yield* page.items;
+      next = page.next;
+    } while (next);
+  }
+
   async withdraw(reference: string): Promise<void> {
     await this.json(`fhir/${reference}`, {
       method: 'PATCH',
-      headers: { 'content-type': 'application/json-patch+json' },
+      // The default answer is the record, and is empty for a token that may not read it.
+      headers: { 'content-type': 'application/json-patch+json', prefer: 'return=OperationOutcome' },
       json: [{ op: 'replace', path: '/status', value: 'entered-in-error' }],
     });
   }
 
+  /** The FHIR base as the server's links have it, which may not be the address that reaches it. */
+  async publicBase(): Promise<string> {
+    if (this.ownAddress) return this.ownAddress;
+    const { capabilities } = (await this.json<Partial<Signpost> | null>('')) ?? {};
+    if (typeof capabilities !== 'string')
+      throw new Unreachable(`${this.url} answered, but not as a Cartulary server does.`);
+    return (this.ownAddress = capabilities.replace(/\/metadata$/, ''));
+  }
+
+  /** Makes a URL of this server's, under either address, a relative reference. Any other stays. */
+  async relative(url: string): Promise<string> {
+    if (!isAbsolute(url)) return url;
+    return relativeTo(`${this.url}/fhir`, relativeTo(await this.publicBase(), url));
+  }
+
   /** The `Binary/id` in an attachment's URL. One that is held elsewhere has none, and gets no token. */
   async binaryAt(url: string | undefined): Promise<string | undefined> {
-    this.ownAddress ??= (await this.json<Signpost>('')).capabilities.replace(/\/metadata$/, '');
-    const reference = relativeTo(this.ownAddress, url ?? '');
-    return /^Binary\/[A-Za-z0-9][A-Za-z0-9.-]*$/.test(reference) ? reference : undefined;
+    const reference = relativeTo(await this.publicBase(), url ?? '');
+    return /^(Binary\/[A-Za-z0-9][A-Za-z0-9.-]*)(\/_history\/\d+)?$/.exec(reference)?.[1];
   }
 
   private giveUp(cause: unknown, signal?: AbortSignal | null): never {

@@ -12,23 +12,54 @@ export class Refused extends Error {
   constructor(
     readonly status: number,
     readonly complaints: readonly Complaint[],
+    /** How long the server asks to be left alone. */
+    readonly retryAfterMs?: number,
   ) {
     super(complaints.map(({ message }) => message).join(' '));
   }
 
   /** Reads an OperationOutcome or a problem document. A proxy's own error page is neither. */
-  static from(status: number, body: string): Refused {
+  static from(status: number, body: string, retryAfter?: string | null): Refused {
     const complaints = complaintsIn(body);
     const fallback = { message: `The server answered with status ${status}, and gave no reason.` };
-    return new Refused(status, complaints.length > 0 ? complaints : [fallback]);
+    const waitMs = /^\d+$/.test(retryAfter ?? '') ? Number(retryAfter) * 1000 : undefined;
+    return new Refused(status, complaints.length > 0 ? complaints : [fallback], waitMs);
   }
 }
 
 /** No answer came, or none that Cartulary would give. A write may have been kept all the same. */
 export class Unreachable extends Error {}
 
+/** Whether the same request may succeed later. */
+export function isTransient(error: unknown): boolean {
+  if (error instanceof Refused) return error.status >= 500 || [408, 429].includes(error.status);
+  return error instanceof Unreachable;
+}
+
+/** The errors in an OperationOutcome or a problem document. Warnings are no complaints. */
+export function complaintsOf(answer: object): Complaint[] {
+  const { issue = [], errors = [] } = answer as ErrorBody;
+  return [
+    ...issue
+      .filter(({ severity }) => severity !== 'warning' && severity !== 'information')
+      .map(({ diagnostics, expression, location, details }) => ({
+        message: details?.text ?? diagnostics ?? '',
+        // DSTU2 has no `expression`.
+        field: (expression ?? location)?.[0],
+        code: details?.coding?.[0]?.code,
+      })),
+    ...errors.map(({ detail = '', field }) => ({ message: detail, field })),
+  ].filter(({ message }) => message !== '');
+}
+
 interface ErrorBody {
-  issue?: { diagnostics?: string; expression?: string[]; details?: Details }[];
+  issue?: {
+    severity?: string;
+    location?: string[];
+    diagnostics?: string;
+    expression?: string[];
+    details?: Details;
+  }[];
   errors?: { detail?: string; field?: string }[];
 }
 
@@ -39,15 +70,7 @@ interface Details {
 
 function complaintsIn(body: string): Complaint[] {
   try {
-    const { issue = [], errors = [] } = JSON.parse(body) as ErrorBody;
-    return [
-      ...issue.map(({ diagnostics, expression, details }) => ({
-        message: details?.text ?? diagnostics ?? '',
-        field: expression?.[0],
-        code: details?.coding?.[0]?.code,
-      })),
-      ...errors.map(({ detail = '', field }) => ({ message: detail, field })),
-    ].filter(({ message }) => message !== '');
+    return complaintsOf(JSON.parse(body) as object);
   } catch {
     return [];
   }

@@ -14,7 +14,7 @@ export interface Entry {
   resource?: Resource;
   search?: { mode: string };
   request?: { method: string; url: string; ifNoneExist?: string };
-  response?: { status: string; location?: string };
+  response?: { status: string; location?: string; lastModified?: string; outcome?: Resource };
 }
 
 /** One page of a search or a history. */
