@@ -19,7 +19,6 @@ export function convertCommand(): Command {
   const choice = (flags: string, help: string, choices: Iterable<string>): Option =>
     new Option(flags, help).choices([...choices]);
   const command = new Command('convert')
-    .description('Convert a file between FHIR releases, into a bundle that can be submitted.')
     .argument('<file>', 'A resource, a bundle or a feed, in JSON or XML. With -, standard input.')
     .addOption(
       choice('--from <release>', 'The file’s release.', SOURCES.keys()).makeOptionMandatory(),

@@ -21,7 +21,6 @@ const SETTLEMENTS = {
 
 export function deadLettersCommand(): Command {
   return new Command('dead-letters')
-    .description('List, replay or discard the messages that a service could not process.')
     .addHelpText('after', EXAMPLES)
     .addCommand(listCommand())
     .addCommand(settleCommand('replay'))

@@ -1,4 +1,5 @@
 import type { DeadLetter } from '#messaging';
+import { printable } from '../terminal/printable.js';
 
 /** What is shown of a dead letter. Only `payload` can tell of a patient. */
 export interface Entry extends Pick<DeadLetter, 'id' | 'time' | 'topic' | 'group'> {
@@ -34,12 +35,4 @@ export function inWords(entry: Entry): string {
   ]
     .map(printable)
     .join('\n');
-}
-
-/** A sender's text must not steer the operator's terminal, or pass for a line of the list. */
-function printable(text: string): string {
-  return text.replace(
-    /\p{Cc}/gu,
-    (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
 }

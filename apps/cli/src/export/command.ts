@@ -15,9 +15,10 @@ Examples:
   cartulary export - --mongodb-uri mongodb://db1,db2,db3 --kafka-brokers kafka:9092 | gzip > backup.tar.gz`;
 
 export function exportCommand(): Command {
-  const command = new Command('export')
-    .description('Write everything that is stored to one file, as a backup or to move it.')
-    .argument('<file>', 'A new file, which will be a tar. With -, standard output.');
+  const command = new Command('export').argument(
+    '<file>',
+    'A new file, which will be a tar. With -, standard output.',
+  );
 
   return actOnSite(command, EXAMPLES, async (site) => {
     const [file] = command.processedArgs as [string];

@@ -1,9 +1,10 @@
 import { existsSync, rmSync } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
+import { open, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { syncFolder } from '#storage';
 import type { Sink } from '../archive/writer.js';
 import { Failure } from '../maintenance/failure.js';
+import { onInterruption } from '../terminal/interruption.js';
 
 type Producer<Result> = (sink: Sink) => Promise<Result>;
 
@@ -35,23 +36,19 @@ async function toFile<Result>(path: string, produce: Producer<Result>): Promise<
     );
 
   const file = await open(partial, 'wx', 0o600);
-  const interrupt = (signal: NodeJS.Signals): void => {
-    rmSync(partial, { force: true });
-    process.kill(process.pid, signal);
-  };
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  try {
-    const result = await produce((bytes) => file.writeFile(bytes));
-    await file.sync();
-    await file.close();
-    await rename(partial, path);
-    await syncFolder(dirname(path));
-    return result;
-  } catch (error) {
-    await file.close();
-    await rm(partial, { force: true });
-    throw error;
-  } finally {
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  }
+  const abandon = (): void => rmSync(partial, { force: true });
+  return onInterruption(abandon, async () => {
+    try {
+      const result = await produce((bytes) => file.writeFile(bytes));
+      await file.sync();
+      await file.close();
+      await rename(partial, path);
+      await syncFolder(dirname(path));
+      return result;
+    } catch (error) {
+      await file.close();
+      abandon();
+      throw error;
+    }
+  });
 }

@@ -24,7 +24,6 @@ const NOWHERE: Receiver = {
 
 export function importCommand(): Command {
   const command = new Command('import')
-    .description('Fill a new data folder or cluster from an export.')
     .argument('<file>', 'What "cartulary export" wrote, gzipped or not. With -, standard input.')
     .option('--check', 'Only see that the export is whole. Nothing is stored.');
 

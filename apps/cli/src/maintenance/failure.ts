@@ -1,4 +1,4 @@
-import { Refusal, StartupError, Unavailable } from '#documents';
+import { Refusal, StartupError, Unavailable } from '#documents/failures';
 
 /** A command cannot do its work, for a reason that its user can put right. */
 export class Failure extends Error {

@@ -13,7 +13,6 @@ Examples:
 
 export function serveCommand(): Command {
   const command = new Command('serve')
-    .description('Run the three services, or one of them in a cluster.')
     .addArgument(new Argument('[service]', 'The one service to run.').choices(SERVICE_NAMES))
     .option('--welcome', 'Say where to go next, even when not in a terminal.')
     .addHelpText('after', EXAMPLES);

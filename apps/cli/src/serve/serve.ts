@@ -10,6 +10,7 @@ import {
   type Service,
   type Settings,
 } from '#platform';
+import { whereNext } from './welcome.js';
 
 /** Loaded on demand, so that a process holds only the services that it runs. */
 const SERVICES = {
@@ -50,7 +51,7 @@ export async function serve(
     { services: names, mode: mongodbUri ? 'cluster' : 'standalone', host, port, baseUrl },
     'Listening',
   );
-  if (welcome && !only) console.error(whereNext(settings));
+  if (welcome && !only) console.error(whereNext(settings, process.env));
 }
 
 function closeOnSignal(server: Server, { submitTimeout }: Settings, log: Logger): void {
@@ -77,19 +78,4 @@ function closeOnSignal(server: Server, { submitTimeout }: Settings, log: Logger)
     log.error({ err }, 'Stopping on an unexpected error');
     process.exit(1);
   });
-}
-
-function whereNext({ baseUrl, hasAccessControl }: Settings): string {
-  const access = hasAccessControl
-    ? `\nEach needs -H 'Authorization: Bearer TOKEN': see docs/access.md.\n`
-    : '';
-  return `
-Cartulary is serving at ${baseUrl}
-
-  Submit a set   curl ${baseUrl}/fhir -H 'Content-Type: application/fhir+json' --data-binary @examples/discharge-summary.json
-  Find it        curl '${baseUrl}/fhir/DocumentReference?patient.identifier=MRN-1001'
-  Its delivery   curl ${baseUrl}/api/deliveries
-${access}
-The manual starts at README.md. Ctrl+C stops the server.
-`;
 }

@@ -38,7 +38,6 @@ interface Options {
 
 export function tokenCommand(): Command {
   const command = new Command('token')
-    .description('Print a token, for a site that has no identity server.')
     .requiredOption(
       '--subject <name>',
       'Whom it is for, as the audit trail will name them.',

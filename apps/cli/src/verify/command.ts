@@ -14,9 +14,10 @@ Examples:
   cartulary verify --json --mongodb-uri mongodb://db1,db2,db3 --kafka-brokers kafka:9092`;
 
 export function verifyCommand(): Command {
-  const command = new Command('verify')
-    .description('Hash the stored bytes again, and check them against the registry.')
-    .option('--json', 'Report in JSON, with the ids of unused uploads too.');
+  const command = new Command('verify').option(
+    '--json',
+    'Report in JSON, with the ids of unused uploads too.',
+  );
 
   return actOnSite(command, EXAMPLES, async (site) => {
     await site.assertStores();

@@ -1,0 +1,107 @@
+// Whose a CDA or FHIR document is. The registry settles that only for `$generate-metadata`, which takes
+// neither recipients nor a stream, so its rule is applied here too.
+import { identifierToken, type Exchange } from '#client';
+import type { DocumentReference, Identifier, Party, Reference } from '#documents';
+import { containedTarget, identifierName, identifierNames, localId } from '#documents/references';
+import { all, ifAllowed, referenceTo } from '../../client/records.js';
+import { Failure } from '../../maintenance/failure.js';
+
+/** Whom something other than the document says that it is about. */
+export interface Claim {
+  patient: Reference;
+  /** As in "--patient names". */
+  by: string;
+}
+
+const AS_PLAIN = 'Nothing was filed. If you are sure, add --plain to file it unread.';
+
+/** The patient that a header names. Each claim must be shown to mean the same person. */
+export async function patientOfHeader(
+  exchange: Exchange,
+  header: DocumentReference,
+  claims: Claim[],
+): Promise<Reference> {
+  const { subject = {}, context } = header;
+  const given = containedTarget(context?.sourcePatientInfo ?? {}, header)?.identifier ?? [];
+  const names = identifierNames(given);
+  const url = subject.reference && (await exchange.relative(subject.reference));
+  const own = [...(url ? [url] : []), ...names];
+  const claimed = claims
+    .map(({ patient }) => patient)
+    .find((patient) => own.includes(nameOf(patient)));
+
+  const settled = await ifAllowed(registeredPatient(exchange, given, url));
+  if (!settled && own.length > 1 && !claimed) {
+    throw new Failure(
+      `It gives its patient several ids (${own.join(', ')}), and the token may not search Patients to compare them: choose one with --patient.`,
+    );
+  }
+  const { patient } = settled ?? {};
+  for (const claim of claims) {
+    if (own.includes(nameOf(claim.patient))) continue;
+    const meant = patient ? await survivorsOf(exchange, claim.patient) : [];
+    if (meant.length === 1 && meant[0]?.id === patient?.id) continue;
+    const unknown = settled ? 'not a registered Patient' : 'the token may not search Patients';
+    const known = patient ? `that is ${referenceTo(patient)}` : unknown;
+    throw new Failure(
+      `It is about ${own.join(', ')} (${known}), but ${claim.by} ${nameOf(claim.patient)}. ${AS_PLAIN}`,
+    );
+  }
+  return patient ? { reference: referenceTo(patient) } : (claimed ?? subject);
+}
+
+export function nameOf({ reference, identifier = {} }: Reference): string {
+  return reference ?? identifierName(identifier) ?? '';
+}
+
+/**
+ * The one Patient that has every registered id of the header. Twins share an insurance number, so a
+ * Patient whom the same authority knows by another id than the header gives is somebody else.
+ */
+async function registeredPatient(
+  exchange: Exchange,
+  given: Identifier[],
+  url?: string,
+): Promise<{ patient?: Party }> {
+  const holders = await Promise.all(
+    given.map((identifier) => survivorsOf(exchange, { identifier })),
+  );
+  const lists = [...holders, await survivorsOf(exchange, { reference: url })].filter(
+    ({ length }) => length > 0,
+  );
+  if (lists.length === 0) return {};
+
+  const has = (list: Party[] = [], party: Party): boolean => list.some(({ id }) => id === party.id);
+  const [patient, other] = lists.reduce((common, list) =>
+    common.filter((party) => has(list, party)),
+  );
+  const isOdd = ({ system }: Identifier): boolean =>
+    patient?.identifier?.some((known) => system && known.system === system) === true &&
+    !given.some((item, i) => item.system === system && has(holders[i], patient));
+  if (patient && !other && !given.some(isOdd)) return { patient };
+  const candidates = new Set(lists.flat().map(referenceTo));
+  throw new Failure(
+    `Its patient’s ids (${identifierNames(given).join(', ')}) do not clearly name one Patient: compare them with ${[...candidates].join(' and ')}. ${AS_PLAIN}`,
+  );
+}
+
+/** The registered Patients that a name leads to, once merges are followed. */
+export async function survivorsOf(
+  exchange: Exchange,
+  { reference, identifier }: Reference,
+): Promise<Party[]> {
+  const id = localId('Patient', reference);
+  const { system, value } = identifier ?? {};
+  const query = id
+    ? { _id: id }
+    : system && value && { identifier: identifierToken({ system, value }) };
+  const survivors = new Map<string | undefined, Party>();
+  for (const patient of query ? await all(exchange.matches<Party>('Patient', query)) : []) {
+    const merge = patient.link?.find(
+      ({ type, other }) => type === 'replaced-by' && localId('Patient', other.reference),
+    );
+    for (const party of merge ? await survivorsOf(exchange, merge.other) : [patient])
+      survivors.set(party.id, party);
+  }
+  return [...survivors.values()];
+}
