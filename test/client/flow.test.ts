@@ -47,6 +47,7 @@ onBothSetups('The client commands', (api) => {
     await expect.poll(() => api.states({ recipient })).toEqual(['failed']);
     const [{ id }] = await cli.json(
       'deliveries',
+      '--newest',
       '--manifest',
       letter.set,
       '--recipient',

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, symlinkSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { set, someRecipient, transaction } from '../support/fixtures.js';
+import { set, someRecipient, transaction, uniqueId, urn } from '../support/fixtures.js';
 import {
   cda,
   documentsOf,
@@ -22,6 +22,27 @@ function bundleFor(patient) {
   );
 }
 
+function fhirDocumentFor(patient) {
+  const [system, value] = patient.split('|');
+  const [subject, date] = [{ reference: urn() }, '2024-03-01T10:00:00Z'];
+  const composition = {
+    ...{ resourceType: 'Composition', status: 'preliminary', type: { text: 'Note' } },
+    ...{ subject, date, author: [subject], title: 'Draft' },
+  };
+  const person = { resourceType: 'Patient', identifier: [{ system, value }] };
+  const entry = [
+    { fullUrl: urn(), resource: composition },
+    { fullUrl: subject.reference, resource: person },
+  ];
+  return {
+    resourceType: 'Bundle',
+    identifier: uniqueId(),
+    type: 'document',
+    timestamp: date,
+    entry,
+  };
+}
+
 describe('Submitting a folder', () => {
   it('accounts for every file, and files none under a patient that it does not belong to', async () => {
     const [mrn, stranger, other] = [randomUUID(), randomUUID(), somePatient()];
@@ -31,6 +52,8 @@ describe('Submitting a folder', () => {
       'in/sub/a.txt': 'same',
       'in/own.xml': cda({ '2.999.2': mrn }),
       'in/stranger.txt': cda({ '2.999.2': stranger }),
+      'in/own.json': fhirDocumentFor(patient),
+      'in/stranger.json': fhirDocumentFor(other),
       'in/bundle.json': bundleFor(other),
       'in/cut.json': JSON.stringify({ entry: bundleFor(other).entry }).slice(0, -9),
       'in/empty.pdf': '',
@@ -47,6 +70,8 @@ describe('Submitting a folder', () => {
       'in/sub/a.txt': 'registered',
       'in/own.xml': 'registered',
       'in/stranger.txt': 'failed',
+      'in/own.json': 'registered',
+      'in/stranger.json': 'failed',
       'in/bundle.json': 'registered',
       'in/cut.json': 'failed',
       'in/empty.pdf': 'failed',
@@ -56,8 +81,16 @@ describe('Submitting a folder', () => {
     });
     expect(result.stderr).toMatch(`It is about urn:oid:2.999.2|${stranger}`);
     expect(result.stderr).toMatch('Warning: in/bundle.json: It is FHIR, and is sent as it is');
-    expect(result.stderr).toMatch('10 files: 4 registered, 3 skipped, 3 failed.');
-    expect(await titlesOf(patient)).toEqual(['Respiratory consultation', 'a.txt', 'sub/a.txt']);
+    expect(result.stderr).toMatch('12 files: 5 registered, 3 skipped, 4 failed.');
+    expect(await titlesOf(patient)).toEqual([
+      'Draft',
+      'Respiratory consultation',
+      'a.txt',
+      'sub/a.txt',
+    ]);
+    expect((await documentsOf(patient)).flatMap(({ docStatus }) => docStatus ?? [])).toEqual([
+      'preliminary',
+    ]);
     expect(await titlesOf(other)).toEqual(['bundled']);
   });
 
@@ -117,7 +150,16 @@ describe('Submitting a folder', () => {
     cli.write('in/b.txt', 'changed');
     await api.setStatus(c.records[0], 'entered-in-error').expect(200);
 
-    const later = await cli.run('submit', 'in', '--patient', patient, '--json');
+    const later = await cli.run(
+      'submit',
+      'in',
+      '--patient',
+      patient,
+      '--type',
+      '11488-4',
+      '--json',
+    );
+    expect(later.stderr).toMatch(`${a.records} keeps its type`);
     expect(Object.values(resultsIn(later))).toEqual(['already', 'registered', 'failed']);
     expect(later.stderr).toMatch(`another b.txt, ${b.records}, with other content`);
     expect(later.stderr).toMatch(`${c.records} has been withdrawn since`);

@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { INLINE_BYTES } from '#client';
+import { Exchange, INLINE_BYTES } from '#client';
 import { signToken } from '#platform';
 import { startStandalone } from '../../tools/deployment/deployment.js';
-import { clientFor, idOf } from '../support/client.js';
+import { clientFor, idOf, receiverFor } from '../support/client.js';
 import { someRecipient } from '../support/fixtures.js';
 import { cda, resultsIn, somePatient, titlesOf, workplace } from './support.js';
 
@@ -18,7 +18,13 @@ describe('With access control, minimal metadata and another public address', () 
   let deployment, token, api;
   beforeAll(async () => {
     deployment = await startStandalone({
-      settings: { AUTH_SECRET, BASE_URL, METADATA: 'minimal' },
+      settings: {
+        AUTH_SECRET,
+        BASE_URL,
+        METADATA: 'minimal',
+        MAX_REQUEST_SIZE: '1MiB',
+        WEBHOOK_ALLOW: '127.0.0.1',
+      },
     });
     token = await tokenFor('system/*.cruds');
     api = clientFor(deployment.url, token);
@@ -31,9 +37,13 @@ describe('With access control, minimal metadata and another public address', () 
     );
   });
 
-  it('streams a large document in and out, and pages by its own address', async () => {
+  it('streams what is too large for a request, and pages by its own address', async () => {
     const [patient, scan] = [somePatient(), randomBytes(INLINE_BYTES + 1)];
-    const cli = workplace(`${deployment.url}/north/fhir/`, { 'a.txt': 'a' }, { token });
+    const cli = workplace(
+      `${deployment.url}/north/fhir/`,
+      { 'a.txt': 'a'.repeat(2 ** 20) },
+      { token },
+    );
     const sent = await cli
       .start('submit', '-', 'a.txt', '--patient', patient, '--json')
       .ended(scan);
@@ -64,6 +74,18 @@ describe('With access control, minimal metadata and another public address', () 
       set,
     );
     expect(await api.statuses(set)).toEqual(['entered-in-error']);
+  });
+
+  it('follows a list under /api to its end', async () => {
+    const [exchange, recipient] = [new Exchange(deployment.url, () => token), someRecipient()];
+    const channel = { type: 'webhook', url: (await receiverFor()).url };
+    const json = { events: ['document-set.*'], recipient, channel };
+    const subscribe = () => exchange.json('api/subscriptions', { method: 'POST', json });
+    const made = [await subscribe(), await subscribe()];
+    const listed = [];
+    for await (const { id } of exchange.items('api/subscriptions', { recipient, limit: 1 }))
+      listed.push(id);
+    expect(listed).toEqual(made.map(({ id }) => id));
   });
 
   it('watches across a restart, and misses nothing that happened meanwhile', async () => {

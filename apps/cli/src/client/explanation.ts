@@ -16,7 +16,9 @@ export function exitCodeFor(error: unknown): number {
 
 /** Whether whatever else was asked for would fail in the same way. */
 export function stopsEverything(error: unknown): boolean {
-  return isTransient(error) || (error instanceof Refused && error.status === 401);
+  if (!(error instanceof Refused)) return isTransient(error);
+  // A 500 may be one file's alone, which would then stand in the way of the rest on every run.
+  return error.status === 401 || (isTransient(error) && error.status !== 500);
 }
 
 /** What to tell the user of an error, line by line. */
@@ -40,6 +42,8 @@ export function about(subject: string, lines: string[]): string[] {
 
 function refusalLines({ status, complaints }: Refused): string[] {
   const lines = complaints.map(inWords);
+  if (status === 404 && /^(Nothing here answers|The server answered)/.test(lines[0] ?? ''))
+    return [...lines, 'Check the address and path in CARTULARY_URL.'];
   if (status !== 401) return lines;
   const remedy = process.env.CARTULARY_TOKEN?.trim()
     ? 'The server does not take the token in CARTULARY_TOKEN.'

@@ -3,6 +3,9 @@ import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
+/** Node complains of a handle that is collected while it is open. */
+const kept: FileHandle[] = [];
+
 /**
  * Keeps a stream on the disk, and gives a way to read it any number of times. The file loses its name
  * before it holds anything, so however the process ends, no patient's data is left behind.
@@ -12,7 +15,6 @@ export async function spool(
 ): Promise<() => AsyncIterable<Buffer>> {
   const path = join(tmpdir(), `cartulary-${randomUUID()}`);
   const file = await open(path, 'wx+', 0o600);
-  // Node complains of a handle that is collected while it is open.
   kept.push(file);
   await unlink(path);
   for await (const chunk of bytes) await file.writeFile(chunk);
@@ -29,5 +31,3 @@ export async function spool(
     }
   };
 }
-
-const kept: FileHandle[] = [];

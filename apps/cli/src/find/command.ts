@@ -45,6 +45,8 @@ export function findCommand(): Command {
 
 function readParameter(text: string): Parameter {
   const [, name, value] = /^([\w.:-]+)=(.+)$/s.exec(text) ?? [];
+  // Its answer has no entries, which would be shown as no matches.
+  if (text === '_summary=count') throw new InvalidArgumentError('This command only lists.');
   if (name && value) return [name, value];
   throw new InvalidArgumentError('Give name=value, as in author.family=Okafor, or use --patient.');
 }

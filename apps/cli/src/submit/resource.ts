@@ -30,7 +30,7 @@ export async function submitResource(
 ): Promise<Filed> {
   const base = release === 'r4' ? 'fhir' : `fhir/${release}`;
   const path = file.resourceType === 'Bundle' ? base : `${base}/${file.resourceType ?? ''}`;
-  let present: string | undefined;
+  let present: string[] | undefined;
   for (let n = 1; ; n++) {
     const headers = {
       'idempotency-key': idFrom(file.digest, path, again, n),
@@ -44,8 +44,10 @@ export async function submitResource(
       if (!(error instanceof Refused) || ![400, 404, 412].includes(error.status)) throw error;
       // A key repeats its refusal for ever, even once the missing patient is registered. The next is
       // used only after that one's refusal, so no two are ever accepted.
-      present ??= (await presentFaults(exchange, base, file)) ?? faultsIn(error.complaints);
-      if (present !== faultsIn(error.complaints) && n < MAX_KEYS) continue;
+      const faults = faultsIn(error.complaints);
+      present ??= (await presentFaults(exchange, base, file)) ?? faults;
+      const isStale = faults.some((fault) => !present?.includes(fault));
+      if (isStale && n < MAX_KEYS) continue;
       if (release === 'r4' && error.complaints.some(({ field = '' }) => OTHER_RELEASE.test(field)))
         warn('If it is in an older release of FHIR, name that with --release.');
       throw error;
@@ -61,7 +63,7 @@ async function presentFaults(
   exchange: Exchange,
   base: string,
   file: Examined,
-): Promise<string | undefined> {
+): Promise<string[] | undefined> {
   try {
     const path = `${base}/${file.resourceType ?? ''}/$validate?mode=create`;
     return faultsIn(complaintsOf(await exchange.bodyOf(await sendFile(exchange, path, file, {}))));
@@ -72,10 +74,8 @@ async function presentFaults(
 }
 
 /** Messages are left out, since they may name ids that are new each time. */
-function faultsIn(complaints: readonly Complaint[]): string {
-  return [...new Set(complaints.map(({ code = '', field = '' }) => `${code} ${field}`))]
-    .sort()
-    .join();
+function faultsIn(complaints: readonly Complaint[]): string[] {
+  return complaints.map(({ code = '', field = '' }) => `${code} ${field}`);
 }
 
 async function answerIn(

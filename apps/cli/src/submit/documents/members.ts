@@ -1,12 +1,10 @@
-// The documents of a set, and whom they are about.
-import { conceptText, readParty, type DocumentDraft, type Exchange } from '#client';
-import type { DocumentReference, Reference } from '#documents';
-import { Failure } from '../../maintenance/failure.js';
+// The documents of a set, and their metadata.
+import { conceptText, type DocumentDraft } from '#client';
+import type { CodeableConcept, DocumentReference } from '#documents';
 import type { Examined } from '../files/source.js';
 import type { SubmitOptions } from '../options.js';
 import type { Warn } from '../outcome.js';
 import { headerOf } from './header.js';
-import { patientOfHeader, type Claim } from './patient.js';
 import type { Replaced } from './replaced.js';
 
 /** A plain file has a title, and any other a header. */
@@ -32,23 +30,8 @@ export async function memberFor(
   };
 }
 
-export async function patientFor(
-  exchange: Exchange,
-  header: DocumentReference | undefined,
-  named: string | undefined,
-  replaced: Replaced | undefined,
-): Promise<Reference> {
-  const claims: Claim[] = [];
-  const patient = named && readParty(named.includes('|') ? named : await exchange.relative(named));
-  if (patient) claims.push({ patient, by: '--patient names' });
-  if (replaced?.patient)
-    claims.push({ patient: replaced.patient, by: `${replaced.reference} is about` });
-  if (header) return patientOfHeader(exchange, header, claims);
-  // If there are two, the registry sees that a replacement has its target's patient.
-  if (claims[0]) return claims[0].patient;
-  throw new Failure(
-    `A plain file needs a patient: add --patient Patient/7, or --patient 'system|value'.`,
-  );
+export function hasType(document: DocumentReference, type: CodeableConcept): boolean {
+  return document.type?.coding?.some(({ code }) => code === type.coding?.[0]?.code) ?? false;
 }
 
 /** A document's own metadata comes first, then the flags, and last that of what it replaces. */
@@ -58,8 +41,7 @@ export function draftOf(
   replaced: Replaced | undefined,
   warn: Warn,
 ): Omit<DocumentDraft, 'bytes'> {
-  const code = type?.coding?.[0]?.code;
-  if (code && header?.type && !header.type.coding?.some((coding) => coding.code === code))
+  if (type && header?.type && !hasType(header, type))
     warn(`It has a type of its own, ${conceptText(header.type) ?? ''}, so --type is not used.`);
   const [content] = header?.content ?? [];
   return {
