@@ -3,9 +3,9 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { ROOT } from '../../tools/cache.js';
-import { BUILT_CLI, startStandalone } from '../../tools/deployment/deployment.js';
+import { startStandalone } from '../../tools/deployment/deployment.js';
 import { whereNext } from '../../apps/cli/src/serve/welcome.js';
-import { running, workplace } from './support.js';
+import { COMMAND, running, workplace } from './support.js';
 
 it('the commands in the manual, and then those of the welcome, do what they say', async () => {
   const deployment = await startStandalone();
@@ -14,7 +14,7 @@ it('the commands in the manual, and then those of the welcome, do what they say'
   symlinkSync(join(ROOT, 'examples'), path('examples'));
   const page = readFileSync(join(ROOT, 'docs/command-line.md'), 'utf8');
   const script = [
-    `set -eo pipefail; cartulary() { "${process.execPath}" "${BUILT_CLI}" "$@"; }`,
+    `set -eo pipefail; cartulary() { "${[process.execPath, ...COMMAND].join('" "')}" "$@"; }`,
     ...page.match(/(?<=```sh\n)[^`]+/g),
     ...whereNext({ baseUrl: deployment.url }, {}).match(/^ {2}.+/gm),
   ].join('\n');

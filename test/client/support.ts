@@ -14,6 +14,9 @@ import { clientFor } from '../support/client.js';
 
 export const standalone = clientFor(inject('standalone').url);
 
+/** A quarter of a short run goes in optimising fetch's parser, which is WebAssembly. */
+export const COMMAND = ['--liftoff-only', BUILT_CLI];
+
 export const somePatient = () => `https://hospital.example/mrn|${randomUUID()}`;
 
 /** A folder with these files, in which the command runs. It lasts as long as the test. */
@@ -30,7 +33,7 @@ export function workplace(url, files = {}, { token = '', env = {} } = {}) {
 
   const environment = { ...environmentWith({ URL: url, TOKEN: token }), ...env };
   const start = (...args) =>
-    running(spawn(process.execPath, [BUILT_CLI, ...args], { cwd: folder, env: environment }));
+    running(spawn(process.execPath, [...COMMAND, ...args], { cwd: folder, env: environment }));
   const run = (...args) => start(...args).ended();
   const ending =
     (code) =>
