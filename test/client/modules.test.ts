@@ -34,9 +34,15 @@ it('client commands load nothing of the server, nor FHIR’s definitions', async
   ]);
   expect(await loadedBy(['submit', 'in', '--patient', somePatient()], ...helps)).toEqual([
     ...['cli', 'client', 'commander'],
-    ...['events', 'failures', 'models/mhd', 'recipients', 'references', 'releases'].map(
-      (name) => `documents/src/${name}.js`,
-    ),
+    ...[
+      'events',
+      'failures',
+      'models/mhd',
+      'recipients',
+      'references',
+      'releases',
+      'rules/header-patient',
+    ].map((name) => `documents/src/${name}.js`),
     ...['mime', 'uuid'],
   ]);
 });

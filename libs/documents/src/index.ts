@@ -28,6 +28,7 @@ export * from './releases.js';
 export * from './rules/bytes.js';
 export * from './rules/catalogue.js';
 export * from './rules/changes.js';
+export * from './rules/header-patient.js';
 export * from './rules/relationships.js';
 export * from './rules/unique-ids.js';
 export * from './search/filter.js';

@@ -1,5 +1,12 @@
 // Asking the registry who is who.
-import { literally, readParty, Refused, type NamedParty, type Query } from '#client';
+import {
+  identifierToken,
+  literally,
+  readParty,
+  Refused,
+  type NamedParty,
+  type Query,
+} from '#client';
 import type { DocumentManifest } from '#documents';
 import { isIdentifierName, localTarget } from '#documents/references';
 import { exchange } from '../api.js';
@@ -94,8 +101,8 @@ export async function labelsOf(names: readonly string[]): Promise<Map<string, st
 }
 
 function tokenOf(text: string): string {
-  const { system = '', value } = readParty(text)?.identifier ?? {};
-  return value === undefined ? literally(text) : `${literally(system)}|${literally(value)}`;
+  const { identifier } = readParty(text) ?? {};
+  return identifier ? identifierToken(identifier) : literally(text);
 }
 
 /** A bar may part a system from its value, or be a part of the value. */

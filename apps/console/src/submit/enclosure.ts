@@ -1,6 +1,7 @@
 import { documentTitle, mediaTypeOf, readDocumentType } from '#client';
 import type { CodeableConcept, DocumentReference } from '#documents';
 import { identifierNames } from '#documents/references';
+import { isKnownOtherwise } from '#documents/rules/header-patient';
 import { kindOf } from '../document/formats.js';
 import type { Person } from '../parties/person.js';
 import {
@@ -77,11 +78,16 @@ export function asVersionOf(old: DocumentReference, enclosure: Enclosure): Enclo
   };
 }
 
-/** Whether a file names a patient, and by none of this one's identifiers or with another birthday. */
+/** Whether a file names a patient, whose ids or birthday do not show to be this one. */
 export function mayBeAnothers({ about }: Enclosure, patient: Person): boolean {
   if (!about) return false;
   const { identifier, birthDate = about.birthDate } = patient.record ?? {};
   const own = [patient.name, ...identifierNames(identifier)];
-  const isNamed = identifierNames(about.identifiers).some((name) => own.includes(name));
-  return !isNamed || birthDate !== (about.birthDate ?? birthDate);
+  const names = identifierNames(about.identifiers);
+  const shared = names.filter((name) => own.includes(name));
+  return (
+    shared.length === 0 ||
+    isKnownOtherwise(names, shared, own) ||
+    birthDate !== (about.birthDate ?? birthDate)
+  );
 }

@@ -111,6 +111,7 @@ function blame(n: number, error: unknown): never {
   throw new Refused(400, [{ message: (error as Error).message, field: `Bundle.entry[${n + 1}]` }]);
 }
 
-function referenceFor({ name, label }: Person): Reference {
-  return readParty(name) ?? { display: label };
+/** Another server's URL need not have the form that a typed one must. */
+function referenceFor({ name }: Person): Reference {
+  return readParty(name) ?? { reference: name };
 }

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { Refused } from '#client';
+import { isTransient, Refused } from '#client';
 import { Icon } from './icon.js';
 
 export function Notice({
@@ -25,7 +25,7 @@ export function Failure({
   onRetry?: () => void;
 }): JSX.Element | null {
   if (!error) return null;
-  const isLasting = error instanceof Refused && error.status < 500 && error.status !== 429;
+  const isLasting = error instanceof Refused && !isTransient(error);
   return (
     <Notice tone="bad">
       {messagesOf(error).map((message) => (

@@ -1,6 +1,7 @@
 // A document's own header (ITI-106) names things as its author knew them. This settles them here.
 import {
   containedTarget,
+  headerPatient,
   identifierName,
   identifierNames,
   isDocument,
@@ -29,10 +30,6 @@ export async function settleGenerated(ledger: Ledger, entries: ResolvedEntry[]):
   }
 }
 
-/**
- * The one Patient that has every registered id of the header. Twins share an insurance number, so a
- * Patient whom the same authority knows by another id than the header gives is somebody else.
- */
 async function subjectOf(
   ledger: Ledger,
   document: DocumentReference,
@@ -41,32 +38,20 @@ async function subjectOf(
   const { directory } = ledger;
   const { subject, context } = document;
   const given = containedTarget(context?.sourcePatientInfo ?? {}, document)?.identifier ?? [];
-  const names = identifierNames(given);
-  const holders = await Promise.all(names.map((name) => directory.survivingHolders(name)));
   const stated = localId('Patient', subject?.reference) && subject?.reference;
-  const lists = [...holders, stated ? [await directory.survivor(stated)] : []].filter(
-    ({ length }) => length > 0,
-  );
-  if (lists.length === 0) return subject;
-
-  const [patient, other] = lists.reduce((common, list) =>
-    common.filter((item) => list.includes(item)),
-  );
-  const shared = names.filter((_, i) => patient && holders[i]?.includes(patient));
-  const own = patient ? identifierNames((await directory.party(patient))?.identifier) : [];
-  const systemsOf = (list: string[]): string[] => list.map((name) => name.replace(/\|.*/s, ''));
-  const [agreed, known] = [systemsOf(shared), systemsOf(own)];
-  if (
-    !patient ||
-    other ||
-    systemsOf(names).some((system) => known.includes(system) && !agreed.includes(system))
-  )
-    ledger.report(violation.unclearHeader(`${path}.subject`, [...new Set(lists.flat())]));
+  const names = [...identifierNames(given), ...(stated ? [stated] : [])];
+  const { candidates, patient, shared } = await headerPatient(names, {
+    survivorsOf: async (name) =>
+      name === stated ? [await directory.survivor(name)] : directory.survivingHolders(name),
+    identifierNamesOf: async (name) => identifierNames((await directory.party(name))?.identifier),
+  });
+  if (candidates.length === 0) return subject;
+  if (!patient) ledger.report(violation.unclearHeader(`${path}.subject`, candidates));
 
   const { system, value } =
     given.find((item) => shared[0] && identifierName(item) === shared[0]) ?? {};
   return compact({
-    reference: patient ?? lists.flat()[0],
+    reference: patient ?? candidates[0],
     identifier: value ? { system, value } : undefined,
   });
 }

@@ -1,8 +1,9 @@
 // Whose a CDA or FHIR document is. The registry settles that only for `$generate-metadata`, which takes
 // neither recipients nor a stream, so its rule is applied here too.
-import { identifierToken, type Exchange } from '#client';
-import type { DocumentReference, Identifier, Party, Reference } from '#documents';
+import { identifierToken, readParty, type Exchange } from '#client';
+import type { DocumentReference, Party, Reference } from '#documents';
 import { containedTarget, identifierName, identifierNames, localId } from '#documents/references';
+import { headerPatient } from '#documents/rules/header-patient';
 import { all, ifAllowed, referenceTo } from '../../client/records.js';
 import { Failure } from '../../maintenance/failure.js';
 
@@ -30,7 +31,7 @@ export async function patientOfHeader(
     .map(({ patient }) => patient)
     .find((patient) => own.includes(nameOf(patient)));
 
-  const settled = await ifAllowed(registeredPatient(exchange, given, url));
+  const settled = await ifAllowed(registeredPatient(exchange, own));
   if (!settled && own.length > 1 && !claimed) {
     throw new Failure(
       `It gives its patient several ids (${own.join(', ')}), and the token may not search Patients to compare them: choose one with --patient.`,
@@ -40,48 +41,36 @@ export async function patientOfHeader(
   for (const claim of claims) {
     if (own.includes(nameOf(claim.patient))) continue;
     const meant = patient ? await survivorsOf(exchange, claim.patient) : [];
-    if (meant.length === 1 && meant[0]?.id === patient?.id) continue;
+    if (meant.length === 1 && meant.map(referenceTo)[0] === patient) continue;
     const unknown = settled ? 'not a registered Patient' : 'the token may not search Patients';
-    const known = patient ? `that is ${referenceTo(patient)}` : unknown;
+    const known = patient ? `that is ${patient}` : unknown;
     throw new Failure(
       `It is about ${own.join(', ')} (${known}), but ${claim.by} ${nameOf(claim.patient)}. ${AS_PLAIN}`,
     );
   }
-  return patient ? { reference: referenceTo(patient) } : (claimed ?? subject);
+  return patient ? { reference: patient } : (claimed ?? subject);
 }
 
 export function nameOf({ reference, identifier = {} }: Reference): string {
   return reference ?? identifierName(identifier) ?? '';
 }
 
-/**
- * The one Patient that has every registered id of the header. Twins share an insurance number, so a
- * Patient whom the same authority knows by another id than the header gives is somebody else.
- */
 async function registeredPatient(
   exchange: Exchange,
-  given: Identifier[],
-  url?: string,
-): Promise<{ patient?: Party }> {
-  const holders = await Promise.all(
-    given.map((identifier) => survivorsOf(exchange, { identifier })),
-  );
-  const lists = [...holders, await survivorsOf(exchange, { reference: url })].filter(
-    ({ length }) => length > 0,
-  );
-  if (lists.length === 0) return {};
-
-  const has = (list: Party[] = [], party: Party): boolean => list.some(({ id }) => id === party.id);
-  const [patient, other] = lists.reduce((common, list) =>
-    common.filter((party) => has(list, party)),
-  );
-  const isOdd = ({ system }: Identifier): boolean =>
-    patient?.identifier?.some((known) => system && known.system === system) === true &&
-    !given.some((item, i) => item.system === system && has(holders[i], patient));
-  if (patient && !other && !given.some(isOdd)) return { patient };
-  const candidates = new Set(lists.flat().map(referenceTo));
+  names: string[],
+): Promise<{ patient?: string }> {
+  const seen = new Map<string, Party>();
+  const { candidates, patient } = await headerPatient(names, {
+    async survivorsOf(name) {
+      const parties = await survivorsOf(exchange, readParty(name) ?? {});
+      for (const party of parties) seen.set(referenceTo(party), party);
+      return parties.map(referenceTo);
+    },
+    identifierNamesOf: (name) => Promise.resolve(identifierNames(seen.get(name)?.identifier)),
+  });
+  if (patient ?? candidates.length === 0) return { patient };
   throw new Failure(
-    `Its patient’s ids (${identifierNames(given).join(', ')}) do not clearly name one Patient: compare them with ${[...candidates].join(' and ')}. ${AS_PLAIN}`,
+    `Its patient’s ids (${names.join(', ')}) do not clearly name one Patient: compare them with ${candidates.join(' and ')}. ${AS_PLAIN}`,
   );
 }
 
