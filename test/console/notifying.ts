@@ -34,7 +34,7 @@ export function deliveries(api) {
     status = 204;
     await button(row, 'Retry').click();
     await textOf(row).toMatch(/^Delivered.*5 attempts/s);
-    await button(row, 'Acknowledge').click();
+    await confirm(page, row, 'Acknowledge');
     await textOf(row).toMatch(/^Acknowledged/);
     await button(page, 'Waiting').click();
     await expect

@@ -4,18 +4,21 @@ import { set } from '../support/fixtures.js';
 import { audit, button, heading, textOf, visit } from './browser.js';
 import { cda, namedPatient } from './people.js';
 
-/** Two pages in a font that it does not embed, and a script that runs when it is opened. */
+const NOTE = '/Annots[<</Subtype/Text/Rect[9 9 30 30]/Contents(Repeat it)>>]';
+
+/** It embeds no font, and has a script. Its second page has a note, and an image that is damaged. */
 function pdf() {
   const page = (n) =>
-    `<</Type/Page/Parent 2 0 R/MediaBox[0 0 420 300]/Contents ${n} 0 R/Resources<</Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>>>`;
-  const stream = (words) => {
-    const drawing = `0 .4 .4 rg 0 250 420 50 re f 0 g BT /F 18 Tf 30 200 Td (${words}) Tj ET`;
+    `<</Type/Page/Parent 2 0 R/MediaBox[0 0 420 300]/Contents ${n} 0 R${n === 6 ? NOTE : ''}/Resources<</XObject<</I 7 0 R>>/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>>>`;
+  const stream = (words, more = '') => {
+    const drawing = `${more} 0 .4 .4 rg 0 250 420 50 re f 0 g BT /F 18 Tf 30 200 Td (${words}) Tj ET`;
     return `<</Length ${drawing.length}>>\nstream\n${drawing}\nendstream`;
   };
   const objects = [
     '<</Type/Catalog/Pages 2 0 R/OpenAction<</S/JavaScript/JS(app.alert(1))>>>>',
     '<</Type/Pages/Kids[3 0 R 4 0 R]/Count 2>>',
-    ...[page(5), page(6), stream('Sinus rhythm'), stream('No change')],
+    ...[page(5), page(6), stream('Sinus rhythm'), stream('No change', '/I Do')],
+    '<</Subtype/Image/Width 9/Height 9/BitsPerComponent 8/ColorSpace/DeviceGray/Filter/DCTDecode/Length 4>>\nstream\nJUNK\nendstream',
   ];
   const body = objects.map((object, n) => `${n + 1} 0 obj\n${object}\nendobj\n`).join('');
   return Buffer.from(`%PDF-1.4\n${body}trailer\n<</Root 1 0 R>>\n%%EOF`);
@@ -54,6 +57,10 @@ export function previews(api) {
     await audit(page, 'pdf');
     await button(shown, 'Next page').click();
     await expect.poll(() => shown.locator('pre').textContent()).toBe('No change');
+    expect(await shown.locator('.notice').allInnerTexts()).toEqual([
+      expect.stringContaining('An image could not be drawn'),
+      'A note on this page says: Repeat it',
+    ]);
 
     await show(
       'text/xml',

@@ -141,13 +141,27 @@ export function longLists(api) {
     await api.accepted(
       ...set(patient, { created: '2003', documents: [relatesTo('replaces', oldest)] }),
     );
+    await api.accepted(...set(patient, { description: 'Undated, and newest' }));
     const page = await visit(api.url, `patient?is=${patient.reference}`);
 
-    await textOf(page.getByRole('article').first()).toContain('Replaces Oldest');
-    expect(await page.getByRole('article').count()).toBe(20);
+    await textOf(page.getByRole('article').nth(1)).toContain('Replaces Oldest');
+    await textOf(page.getByRole('article').first()).toContain('Undated, and newest');
+    expect(await page.getByRole('article').count()).toBe(21);
     await button(page, 'Show older sets').click();
-    await expect.poll(() => page.getByRole('article').count()).toBe(22);
+    await expect.poll(() => page.getByRole('article').count()).toBe(23);
     expect(await button(page, 'Show older sets').count()).toBe(0);
+  });
+
+  it('opens a set that is about no patient, and sees on return that it was withdrawn', async () => {
+    const [manifest] = await api.accepted(
+      ...set({ reference: 'https://farm.example/fhir/Group/1' }),
+    );
+    const page = await visit(api.url, `set?id=${idOf(manifest)}`);
+    await textOf(page.locator('article header')).toContain('Current');
+    await api.setStatus(manifest, 'entered-in-error').expect(200);
+    await page.evaluate(() => dispatchEvent(new Event('focus')));
+    await textOf(page.locator('article header')).toContain('Withdrawn');
+    await audit(page, 'set');
   });
 
   it('says what is wrong with an address', async () => {

@@ -74,7 +74,7 @@ export function firstVisit() {
     expect(page.url()).toBe(`${url}/`);
   });
 
-  it('takes a token, shows what its scopes allow, and asks again once it is refused', async () => {
+  it('takes a token, and shows what its scopes allow', async () => {
     const page = await open();
     await useToken(page, 'not.a.token');
     await notesOn(page.getByLabel('Access token')).toContain('not accepted');
@@ -94,14 +94,30 @@ export function firstVisit() {
     await button(page.getByRole('dialog'), 'Withdraw').click();
     await textOf(page.getByRole('dialog').getByRole('alert')).toContain('scope');
     expect(await page.evaluate(() => localStorage.length + document.cookie.length)).toBe(0);
+  });
 
-    const expired = await signToken({ subject: 'locum', scope, lifetimeMs: -60_000 }, AUTH_SECRET);
-    await page.evaluate(
-      (token) => sessionStorage.setItem(sessionStorage.key(0), JSON.stringify({ token })),
-      expired,
+  it('keeps a form while its user signs in again, and from anyone else', async () => {
+    const tokenFor = (subject) =>
+      signToken({ subject, scope: 'user/*.cruds', lifetimeMs: 600_000 }, AUTH_SECRET);
+    const expired = await signToken(
+      { subject: 'locum', scope: '', lifetimeMs: -60_000 },
+      AUTH_SECRET,
     );
-    await page.reload();
-    await heading(page, 'Sign in').waitFor();
-    await textOf(page.getByRole('alert')).toContain('expired');
+    const page = await open('submit');
+    await useToken(page, await tokenFor('locum'));
+    await page.getByLabel('Description').fill('Half written');
+
+    for (const [subject, kept] of [
+      ['locum', 'Half written'],
+      ['another', ''],
+    ]) {
+      const headers = { authorization: `Bearer ${expired}` };
+      await page.route(/identifier=/, (route) => route.continue({ headers }), { times: 1 });
+      await page.getByRole('combobox', { name: 'Patient' }).fill(subject);
+      await textOf(page.getByRole('alert')).toContain('expired');
+      await useToken(page, await tokenFor(subject));
+      await heading(page, 'Submit documents').waitFor();
+      expect(await page.getByLabel('Description').inputValue()).toBe(kept);
+    }
   });
 }

@@ -21,6 +21,11 @@ import { cda, namedDoctor, namedPatient } from './people.js';
 const recordsOf = async (api, type, { reference }) =>
   ((await api.read(`${type}?patient=${reference}`)).entry ?? []).map(({ resource }) => resource);
 
+function merge(api, patient, { reference }) {
+  const value = [{ type: 'replaced-by', other: { reference } }];
+  return api.patch(patient.reference, [{ op: 'add', path: '/link', value }]).expect(200);
+}
+
 export function submitting(api) {
   it('submits dropped files to a chosen patient and recipient, and then replaces one', async () => {
     const [patient, doctor] = await Promise.all([namedPatient(api), namedDoctor(api)]);
@@ -107,8 +112,7 @@ export function submittingAmiss(api, { folder }) {
     await expect.poll(() => page.locator(':focus').inputValue()).toBe('bell \u0007');
     await audit(page, 'refused');
 
-    const link = [{ type: 'replaced-by', other: { reference: survivor.reference } }];
-    await api.patch(patient.reference, [{ op: 'add', path: '/link', value: link }]).expect(200);
+    await merge(api, patient, survivor);
     await title.fill('Second');
     await button(page, 'Submit the set').click();
     await notesOn(chooser).toMatch(/merged/);
@@ -162,15 +166,67 @@ export function submittingAmiss(api, { folder }) {
     await button(page, 'Submit the set').click();
     await textOf(page.getByRole('alert')).toContain('may have been registered');
 
+    const tab = await page.evaluate(() => Object.keys(sessionStorage));
+    expect(tab).toEqual([expect.stringContaining('unconfirmed')]);
+
     await page.getByLabel('Description').fill('Second thoughts');
     await button(page, 'Submit the set').click();
-    await textOf(page.getByRole('alert')).toContain(
-      'An earlier try from this form did reach the server',
-    );
+    await textOf(page.getByRole('alert')).toContain('An earlier try was registered');
     await page.getByLabel('Description').fill('');
     await button(page, 'Submit the set').click();
     await heading(page, patient.label).waitFor();
+    expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
     expect(await recordsOf(api, 'DocumentManifest', patient)).toHaveLength(1);
+  });
+
+  it('asks before it files a damaged CDA, a second copy, or anything under an unknown identifier', async () => {
+    const patient = await namedPatient(api);
+    await api.accepted(...set(patient));
+    const page = await visit(api.url, `submit?patient=${patient.reference}`);
+    await drop(page, ['copy.txt', 'hello'], ['again.txt', 'hello'], ['note.txt', cda('&nbsp;')]);
+    await notesOn(page.getByLabel('Files', { exact: true })).toContain('“again.txt” is the same');
+    const questions = () => expect.poll(() => page.locator('label:has(:invalid)').allInnerTexts());
+    await questions().toEqual([
+      'File it again',
+      `I have checked that it is about ${patient.label}`,
+    ]);
+
+    await button(page, 'Remove note.txt').click();
+    expect(await page.evaluate(() => document.activeElement.tagName)).toBe('FIELDSET');
+    await pick(page, 'Patient', `urn:oid:2.999.7|${patient.family}`, 'Not known here');
+    await questions().toEqual(['This is a new patient']);
+  });
+
+  it('replaces under a merged patient’s survivor, no less confidentially, for their own recipients', async () => {
+    const [mother, survivor, baby] = await Promise.all([1, 2, 3].map(() => namedPatient(api)));
+    const [doctor, midwife] = await Promise.all([namedDoctor(api), namedDoctor(api)]);
+    const system = 'http://terminology.hl7.org/CodeSystem/v3-Confidentiality';
+    const label = (code) => [{ coding: [{ system, code }] }];
+    const context = { related: [{ identifier: { system: 'urn:oid:2.999.3', value: 'A1' } }] };
+    const documents = [{ securityLabel: label('N'), context }];
+    const [, result] = await api.accepted(...set(mother, { documents, to: doctor.reference }));
+    const [babys, own] = set(baby, { to: midwife.reference });
+    babys.resource.content.push({ reference: result });
+    await api.accepted(babys, own);
+    await merge(api, mother, survivor);
+
+    const page = await visit(api.url, `patient?is=${baby.reference}`);
+    await page
+      .locator('.members > li', { hasText: 'About another patient' })
+      .getByRole('link')
+      .click();
+    await link(page, 'Replace').click();
+    await drop(page, ['new.xml', cda('', { mrn: survivor.identifier.value })]);
+    await page.getByText('Confidentiality: Restricted').waitFor();
+    await button(page, 'Replace the document').click();
+    await heading(page, survivor.label).waitFor();
+    expect((await recordsOf(api, 'DocumentReference', survivor)).at(-1)).toMatchObject({
+      securityLabel: label('R'),
+      context,
+    });
+    expect((await recordsOf(api, 'DocumentManifest', survivor)).at(-1).recipient).toEqual([
+      { reference: doctor.reference },
+    ]);
   });
 
   it('streams a large file, with its progress, and can stop', async () => {

@@ -1,20 +1,22 @@
 import type { JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import { Deliveries } from './deliveries/deliveries.js';
 import { DocumentPage } from './document/document.js';
 import { Home } from './home/home.js';
 import logo from './logo.svg';
 import { href, useRoute, type Place, type Route } from './routes.js';
-import { signOut, start, useSession, userName } from './session/session.js';
+import { setback, signOut, start, useSession, userId, userName } from './session/session.js';
 import { SignIn } from './session/sign-in.js';
 import { Submit } from './submit/submit.js';
 import { Subscriptions } from './subscriptions/subscriptions.js';
 import { PatientPage } from './timeline/patient.js';
+import { SetPage } from './timeline/set-page.js';
 import { Loading, useLoad } from './ui/load.js';
 import { Page } from './ui/page.js';
 import { Toasts } from './ui/toasts.js';
 
 const SECTIONS: readonly { title: string; places: [Place, ...Place[]] }[] = [
-  { title: 'Patients', places: ['', 'patient', 'document'] },
+  { title: 'Patients', places: ['', 'patient', 'set', 'document'] },
   { title: 'Submit', places: ['submit'] },
   { title: 'Deliveries', places: ['deliveries'] },
   { title: 'Subscriptions', places: ['subscriptions'] },
@@ -26,6 +28,17 @@ export function App(): JSX.Element {
   const route = useRoute();
   const isOpen = server.value !== undefined && !server.value.signIn;
   const isAdmitted = isOpen || (server.value !== undefined && session !== undefined);
+
+  // The server may have been given access control since the page was loaded.
+  const refusal = setback.use();
+  useEffect(() => {
+    if (refusal && isOpen) server.reload();
+  }, [refusal]);
+
+  // A form waits, unseen, while its user signs in again. It is dropped if someone else does.
+  const user = useRef<string | undefined>(undefined);
+  if (isAdmitted) user.current = session ? userId(session) : '';
+  const hasView = isAdmitted || (user.current !== undefined && route.place === 'submit');
 
   return (
     <>
@@ -58,13 +71,16 @@ export function App(): JSX.Element {
       </header>
       <main>
         <Loading of={server}>
-          {({ signIn }) =>
-            isAdmitted ? (
-              <View key={route.hash} route={route} isOpen={isOpen} />
-            ) : (
-              <SignIn oauth={signIn?.oauth} />
-            )
-          }
+          {({ signIn }) => (
+            <>
+              {!isAdmitted && <SignIn oauth={signIn?.oauth} />}
+              {hasView && (
+                <div key={`${user.current ?? ''} ${route.hash}`} hidden={!isAdmitted}>
+                  <View route={route} isOpen={isOpen} />
+                </div>
+              )}
+            </>
+          )}
         </Loading>
       </main>
       <Toasts />
@@ -76,6 +92,7 @@ function View({ route, isOpen }: { route: Route; isOpen: boolean }): JSX.Element
   const { place, parameters } = route;
   if (place === '') return <Home isOpen={isOpen} />;
   if (place === 'patient' && parameters.is) return <PatientPage name={parameters.is} />;
+  if (place === 'set' && parameters.id) return <SetPage id={parameters.id} />;
   if (place === 'document' && parameters.id) return <DocumentPage id={parameters.id} />;
   if (place === 'submit') return <Submit {...parameters} />;
   if (place === 'deliveries') return <Deliveries {...parameters} />;

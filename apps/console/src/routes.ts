@@ -1,7 +1,7 @@
 // Addresses live in the fragment, so that neither the server nor a proxy's log sees a patient in one.
 import { useEffect, useState } from 'preact/hooks';
 
-export type Place = '' | 'patient' | 'document' | 'submit' | 'deliveries' | 'subscriptions';
+export type Place = '' | 'patient' | 'set' | 'document' | 'submit' | 'deliveries' | 'subscriptions';
 
 export type Parameters = Partial<Record<string, string>>;
 

@@ -4,6 +4,7 @@ import type { DocumentReference } from '#documents';
 /** What hospitals send, and the usual table lacks. */
 const CLINICAL: Readonly<Record<string, string>> = {
   dcm: 'application/dicom',
+  hl7: 'x-application/hl7-v2+er7',
   cda: 'text/xml',
   xml: 'text/xml',
   docx: 'application/vnd.openxmlformats-officedocument.wordprocessingml.document',

@@ -12,7 +12,9 @@ export function documentTitle({ content, description, type }: DocumentReference)
 }
 
 export function setTitle({ description, type }: DocumentManifest): string {
-  return description ?? conceptText(type) ?? 'Document set';
+  // A bare code is no title.
+  const named = type?.text ?? type?.coding?.find(({ display }) => display)?.display;
+  return description ?? named ?? 'Document set';
 }
 
 export function partyName({ name, deviceName }: NamedParty): string | undefined {

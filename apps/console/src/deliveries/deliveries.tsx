@@ -8,7 +8,7 @@ import { Icon } from '../ui/icon.js';
 import { Loading } from '../ui/load.js';
 import { Empty } from '../ui/notice.js';
 import { Page } from '../ui/page.js';
-import { More } from '../ui/pages.js';
+import { More } from '../ui/paging.js';
 import { DeliveryRow } from './delivery-row.js';
 import { useLiveDeliveries, type Connection } from './live.js';
 

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Delivery } from '#client';
+import { readParty, type Delivery } from '#client';
 import type { Attempt } from '#documents';
 import { exchange } from '../api.js';
 import type { LabelOf } from '../parties/labels.js';
@@ -39,11 +39,13 @@ export function DeliveryRow({ delivery, labelOf, onChange }: Props): JSX.Element
           </strong>
         </p>
         <p class="muted">
-          {document ? (
-            <a href={href('document', { id: document })}>{eventLabel(event)}</a>
-          ) : (
-            eventLabel(event)
-          )}
+          <a
+            href={
+              document ? href('document', { id: document }) : href('set', { id: delivery.manifest })
+            }
+          >
+            {eventLabel(event)}
+          </a>
           {patient && (
             <>
               {' for '}
@@ -63,21 +65,23 @@ export function DeliveryRow({ delivery, labelOf, onChange }: Props): JSX.Element
             Retry
           </button>
         )}
-        {state === 'waiting' && recipient && (
+        {state === 'waiting' && recipient && readParty(recipient) && (
           <a class="button" href={href('subscriptions', { for: recipient })}>
             Subscribe
           </a>
         )}
-        {state === 'delivered' && <button onClick={() => run(acknowledge)}>Acknowledge</button>}
-        {state !== 'delivered' && state !== 'acknowledged' && (
+        {/* It always asks, since a live list can move another row under the pointer. */}
+        {state !== 'acknowledged' && (
           <Irreversible
             verb="Acknowledge"
             question={`Confirm receipt for ${to}?`}
             act={acknowledge}
             isRoutine
           >
-            This has not been delivered, and once it is acknowledged it never will be. Confirm only
-            if they have it by some other way.
+            {eventLabel(event)}
+            {patient && ` for ${labelOf(patient)}`}, <Time of={created} exact />.{' '}
+            {state !== 'delivered' &&
+              'It has not been delivered, and once it is acknowledged it never will be.'}
           </Irreversible>
         )}
       </div>

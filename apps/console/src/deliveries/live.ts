@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
-import { followEvents, type Delivery, type Listed, type Query } from '#client';
+import { followEvents, isTransient, type Delivery, type Listed, type Query } from '#client';
 import { exchange } from '../api.js';
-import { usePages, type Pages } from '../ui/pages.js';
+import { usePages, type Pages } from '../ui/paging.js';
 
 export type Connection = 'connecting' | 'live' | 'lost' | 'refused';
 
@@ -46,16 +46,19 @@ export function useLiveDeliveries(
 
   useEffect(() => {
     if (list.isBusy) return undefined;
-    const wait = isStale ? GAP_MS : untilNextAttempt(list.value?.flatMap(({ items }) => items));
+    const due = isTransient(list.error)
+      ? OVERDUE_MS
+      : untilNextAttempt(list.value?.flatMap(({ items }) => items));
+    const wait = isStale ? GAP_MS : due;
     if (wait === undefined) return undefined;
     const timer = setTimeout(() => {
       setStale(false);
       list.reload();
     }, wait);
     return () => clearTimeout(timer);
-  }, [isStale, list.isBusy, list.value]);
+  }, [isStale, list.isBusy, list.value, list.error]);
 
-  return { list, connection };
+  return { list, connection: isTransient(list.error) ? 'lost' : connection };
 }
 
 /** It looks again less often the longer an attempt is overdue, as one for a paused subscription is. */

@@ -12,8 +12,8 @@ export async function fetchBytes(
 ): Promise<Blob> {
   const response = await exchange.send(`fhir/${binary}`, { headers: { accept: '*/*' }, signal });
   const bytes = await response.blob();
-  const canHash = hash !== undefined && isSecureContext && bytes.size <= MAX_HASHED_BYTES;
-  if (bytes.size !== (size ?? bytes.size) || (canHash && (await sha1(bytes)) !== hash)) {
+  const actual = await hashOf(bytes);
+  if (bytes.size !== (size ?? bytes.size) || (hash && actual && actual !== hash)) {
     throw new Error(
       'These bytes are not the ones that were registered, so they are not shown or saved. Tell whoever runs this server.',
     );
@@ -28,7 +28,9 @@ export function save(bytes: Blob, name: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-async function sha1(bytes: Blob): Promise<string> {
+/** As FHIR has it, if this browser can work it out. */
+export async function hashOf(bytes: Blob): Promise<string | undefined> {
+  if (!isSecureContext || bytes.size > MAX_HASHED_BYTES) return undefined;
   const digest = await crypto.subtle.digest('SHA-1', await bytes.arrayBuffer());
   return btoa(String.fromCharCode(...new Uint8Array(digest)));
 }

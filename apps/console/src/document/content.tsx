@@ -34,7 +34,9 @@ export function Content({
     <section class="card viewer">
       <header>
         <h2>
-          Preview{' '}
+          {document.content.length > 1
+            ? (attachment.title ?? `Attachment ${index + 1}`)
+            : 'Preview'}{' '}
           <span class="muted">
             {[formatName(contentType), size && sizeText(size)].filter(Boolean).join(' · ')}
           </span>

@@ -5,10 +5,8 @@ import { exchange } from '../api.js';
 import { PatientLine } from '../parties/patient-line.js';
 import { referenceTo } from '../parties/person.js';
 import { href } from '../routes.js';
-import { Related } from '../timeline/relations.js';
 import { Irreversible } from '../ui/dialog.js';
-import { Loading, useLoad } from '../ui/load.js';
-import { Notice } from '../ui/notice.js';
+import { Loading, useLoad, useReloadOnReturn } from '../ui/load.js';
 import { Page } from '../ui/page.js';
 import { announce } from '../ui/toasts.js';
 import { Content } from './content.js';
@@ -16,9 +14,11 @@ import { History } from './history.js';
 import { Metadata } from './metadata.js';
 import { Readers } from './readers.js';
 import { loadDocument, type DocumentRecord } from './record.js';
+import { Standing } from './standing.js';
 
 export function DocumentPage({ id }: { id: string }): JSX.Element {
   const record = useLoad((signal) => loadDocument(id, signal), [id]);
+  useReloadOnReturn(record);
   return (
     <Loading of={record}>{(found) => <Opened record={found} onChange={record.reload} />}</Loading>
   );
@@ -53,7 +53,11 @@ function Opened({
             </a>
           )}
           {isReadable(status) && (
-            <Irreversible verb="Withdraw" question={`Withdraw “${title}”?`} act={withdraw}>
+            <Irreversible
+              verb="Withdraw"
+              question={`Withdraw “${title}”${patient ? ` for ${patient.label}` : ''}?`}
+              act={withdraw}
+            >
               It is marked as entered in error, and nobody can open it again. Whoever it was sent to
               is told. This cannot be undone. To correct a document, replace it instead.
             </Irreversible>
@@ -74,22 +78,5 @@ function Opened({
         </div>
       </div>
     </Page>
-  );
-}
-
-/** Warns against acting on a document that no longer stands. */
-function Standing({ record: { document, shelf } }: { record: DocumentRecord }): JSX.Element | null {
-  if (document.status === 'current') return null;
-  if (!isReadable(document.status))
-    return (
-      <Notice tone="bad">
-        This document was entered in error, and has been withdrawn. It cannot be opened.
-      </Notice>
-    );
-  const successor = shelf.relationsOf(document).find(({ isSuccessor }) => isSuccessor);
-  return (
-    <Notice tone="warn">
-      <strong>This document is superseded.</strong> {successor && <Related to={successor} />}
-    </Notice>
   );
 }

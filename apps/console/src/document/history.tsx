@@ -5,7 +5,7 @@ import { referenceTo } from '../parties/person.js';
 import { stateLabel } from '../ui/badge.js';
 import { Loading } from '../ui/load.js';
 import { Panel } from '../ui/page.js';
-import { More, usePages } from '../ui/pages.js';
+import { More, usePages } from '../ui/paging.js';
 import { Time } from '../ui/time.js';
 
 export function History({ document }: { document: DocumentReference }): JSX.Element {

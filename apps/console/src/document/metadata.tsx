@@ -7,6 +7,7 @@ import { Relations } from '../timeline/relations.js';
 import { Badge } from '../ui/badge.js';
 import { Facts, Panel } from '../ui/page.js';
 import { timeText } from '../ui/time.js';
+import { labelsText } from './labels.js';
 import type { DocumentRecord } from './record.js';
 
 export function Metadata({ record: { document, shelf } }: { record: DocumentRecord }): JSX.Element {
@@ -43,11 +44,12 @@ export function Metadata({ record: { document, shelf } }: { record: DocumentReco
           Events: concepts(...(context.event ?? [])),
           Facility: concepts(context.facilityType),
           Specialty: concepts(context.practiceSetting),
-          Confidentiality: concepts(...(document.securityLabel ?? [])),
+          Confidentiality: labelsText(document.securityLabel),
           Related: relations.length > 0 && <Relations of={relations} />,
           'Sent in': sets.map((set) => (
             <p>
-              {setTitle(set)} (<a href={href('deliveries', { manifest: set.id })}>deliveries</a>)
+              <a href={href('set', { id: set.id })}>{setTitle(set)}</a>
+              {shelf.isStranger(set, document) && ', about another patient'}
             </p>
           )),
           Language: attachment?.language,

@@ -6,7 +6,7 @@ import { exchange } from '../api.js';
 import { referenceTo } from '../parties/person.js';
 import { Loading } from '../ui/load.js';
 import { Panel } from '../ui/page.js';
-import { More, usePages } from '../ui/pages.js';
+import { More, usePages } from '../ui/paging.js';
 import { Time } from '../ui/time.js';
 
 interface AuditEvent extends Resource {

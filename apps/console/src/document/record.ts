@@ -1,10 +1,11 @@
 import { Refused } from '#client';
 import type { DocumentReference, Resource } from '#documents';
-import { RESOURCE_ID } from '#documents/references';
+import { isAboutPatient, RESOURCE_ID } from '#documents/references';
 import { exchange } from '../api.js';
 import { lookUp } from '../parties/lookup.js';
 import { personAt, type Person } from '../parties/person.js';
 import { Shelf } from '../timeline/shelf.js';
+import { strangersAmong } from '../timeline/strangers.js';
 
 /** A document, with its sets, its parties and the documents that it relates to. */
 export interface DocumentRecord {
@@ -28,8 +29,12 @@ export async function loadDocument(id: string, signal: AbortSignal): Promise<Doc
     exchange.read<DocumentReference>(`DocumentReference/${id}`, { signal }),
     exchange.find<Resource>('DocumentReference', { query: { _id: id, ...AROUND }, signal }),
   ]);
-  const named = document.subject && personAt(document.subject, document, included);
-  const known = named && !named.record ? await lookUp(named.name, 'Patient', signal) : undefined;
+  const named =
+    document.subject && isAboutPatient(document)
+      ? personAt(document.subject, document, included)
+      : undefined;
+  const known = named && !named.record ? await lookUp(named.key, 'Patient', signal) : undefined;
   const patient = known?.record ? known : named;
-  return { document, patient, shelf: new Shelf([document, ...included]) };
+  const records = [...included, document];
+  return { document, patient, shelf: new Shelf(records, await strangersAmong(records, signal)) };
 }

@@ -54,11 +54,15 @@ function Matches({ asked }: { asked: { text: string } }): JSX.Element {
   const found = useLoad((signal) => search(asked.text, PATIENTS, signal), [asked]);
   return (
     <Loading of={found}>
-      {({ people, hasMore }) =>
+      {({ people, hasMore, isClosed }) =>
         people.length === 0 ? (
           <div class="card" role="status">
             <Empty title="No patient matches">
-              <p>Try the start of a name, or the whole of an identifier.</p>
+              <p>
+                {isClosed
+                  ? 'Your token may not search patients by name. Try an identifier.'
+                  : 'Try the start of a name, or the whole of an identifier.'}
+              </p>
             </Empty>
           </div>
         ) : (
@@ -70,8 +74,8 @@ function Matches({ asked }: { asked: { text: string } }): JSX.Element {
             </h2>
             <ul class="card rows">
               {people.map((person) => (
-                <li key={person.name}>
-                  <a href={href('patient', { is: person.name })}>
+                <li key={person.key}>
+                  <a href={href('patient', { is: person.key })}>
                     <Described person={person} />
                   </a>
                 </li>

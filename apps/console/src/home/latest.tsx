@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { setTitle } from '#client';
 import type { DocumentManifest } from '#documents';
-import { localId } from '#documents/references';
+import { isAboutPatient } from '#documents/references';
 import { exchange } from '../api.js';
 import { personAt } from '../parties/person.js';
 import { go, href } from '../routes.js';
@@ -31,10 +31,10 @@ export function Latest(): JSX.Element {
             <ul class="card rows">
               {matches.map((set) => {
                 const patient = personAt(set.subject ?? {}, set, included);
-                const id = localId('DocumentReference', set.content[0]?.reference);
-                const link = patient.name
-                  ? href('patient', { is: patient.name })
-                  : href('document', { id });
+                const link =
+                  patient.key && isAboutPatient(set)
+                    ? href('patient', { is: patient.key })
+                    : href('set', { id: set.id });
                 return (
                   <li key={set.id}>
                     <a href={link}>

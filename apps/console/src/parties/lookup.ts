@@ -4,33 +4,49 @@ import {
   literally,
   readParty,
   Refused,
+  type Found,
   type NamedParty,
   type Query,
 } from '#client';
-import type { DocumentManifest } from '#documents';
+import type { DocumentManifest, Resource } from '#documents';
 import { isIdentifierName, localTarget } from '#documents/references';
 import { exchange } from '../api.js';
-import { personAt, registered, survivorOf, unregistered, type Person } from './person.js';
+import {
+  NOT_REGISTERED,
+  personAt,
+  registered,
+  survivorOf,
+  unregistered,
+  type Person,
+} from './person.js';
 
 export interface Candidates {
   people: Person[];
   /** Whether more match than are given. */
   hasMore: boolean;
+  /** Whether the token kept some kind of party from being searched. */
+  isClosed: boolean;
 }
 
-const PAGE = { _count: 20, _total: 'none' };
-
-/** The party with this name. One that is not registered, or not ours to read, goes by the name. */
+/** The party with this name. If no one record is to be had, it goes by the name, and says why. */
 export async function lookUp(name: string, type: string, signal?: AbortSignal): Promise<Person> {
   const target = localTarget(name);
-  const query = target ? { _id: target.id } : { identifier: tokenOf(name) };
   if (!target && !isIdentifierName(name)) return unregistered(name);
-  const { matches } = await exchange
-    .find<NamedParty>(target?.type ?? type, { query: { ...query, ...PAGE }, signal })
-    .catch(orNobody);
-  const standing = target ? matches : matches.filter((party) => !survivorOf(party));
-  const [only, another] = standing;
-  return only && !another ? registered(only) : unregistered(name);
+  const query = target ? { _id: target.id } : { identifier: tokenOf(name) };
+  const { matches, isClosed } = await find(target?.type ?? type, query, signal);
+  const holders = await Promise.all(
+    matches.map(registered).map(async (holder) => (target ? holder : surviving(holder, signal))),
+  );
+  const [first] = holders;
+  if (first && holders.every((holder) => holder.key === first.key)) return first;
+  const remark = first ? 'Several records have this identifier' : NOT_REGISTERED;
+  return { ...unregistered(name), remark: isClosed ? undefined : remark };
+}
+
+/** The patient that this one has become, through any merges. */
+export async function surviving(patient: Person, signal?: AbortSignal): Promise<Person> {
+  const survivor = patient.record && survivorOf(patient.record);
+  return survivor ? surviving(await lookUp(survivor, 'Patient', signal), signal) : patient;
 }
 
 /** Finds parties by an identifier, a reference, or the words of a name with any date of birth. */
@@ -52,11 +68,7 @@ export async function search(
   };
 
   const pages = await Promise.all(
-    types.flatMap((type) =>
-      queriesFor(type).map((query) =>
-        exchange.find<NamedParty>(type, { query: { ...query, ...PAGE }, signal }),
-      ),
-    ),
+    types.flatMap((type) => queriesFor(type).map((query) => find(type, query, signal))),
   );
   const found = pages.flatMap(({ matches }) => matches.map(registered));
   const filed = types.includes('Patient') && !target ? await filedUnder(text, signal) : [];
@@ -65,25 +77,26 @@ export async function search(
       .flatMap(({ record }) => record?.identifier ?? [])
       .map(({ system, value }) => `${system ?? ''}|${value ?? ''}`),
   );
-  const people = [...found, ...filed.filter(({ name }) => !known.has(name))];
+  const isClosed = pages.some((page) => page.isClosed);
+  const remark = isClosed ? undefined : NOT_REGISTERED;
+  const strays = filed
+    .filter(({ key }) => !known.has(key))
+    .map((person) => ({ ...person, remark }));
+  const people = [...found, ...strays];
   return {
-    people: [...new Map(people.map((person) => [person.name, person])).values()],
+    people: [...new Map(people.map((person) => [person.key, person])).values()],
     hasMore: pages.some(({ next }) => next),
+    isClosed,
   };
 }
 
 /** Patients whom nobody has registered, and whose documents are filed under this identifier. */
 async function filedUnder(text: string, signal: AbortSignal): Promise<Person[]> {
-  const query = { 'patient.identifier': anyReadingOf(text), _count: 100, _total: 'none' };
-  const { matches } = await exchange
-    .find<DocumentManifest>('DocumentManifest', {
-      query: { ...query, _elements: 'subject' },
-      signal,
-    })
-    .catch(orNobody);
+  const query = { 'patient.identifier': anyReadingOf(text), _count: 100, _elements: 'subject' };
+  const { matches } = await find<DocumentManifest>('DocumentManifest', query, signal);
   return matches
     .map((set) => personAt(set.subject ?? {}, set))
-    .filter(({ name }) => name !== '' && !localTarget(name));
+    .filter(({ key }) => key !== '' && !localTarget(key));
 }
 
 /** The names of whichever of these parties are registered, and ours to read. */
@@ -93,11 +106,11 @@ export async function labelsOf(names: readonly string[]): Promise<Map<string, st
     const ids = targets.filter((target) => target.type === type).map(({ id }) => id);
     return Array.from({ length: Math.ceil(ids.length / 50) }, (_, n) => {
       const query = { _id: ids.slice(n * 50, n * 50 + 50).join(','), _count: 50 };
-      return exchange.find<NamedParty>(type, { query }).catch(orNobody);
+      return find(type, query);
     });
   });
   const people = (await Promise.all(searches)).flatMap(({ matches }) => matches.map(registered));
-  return new Map(people.map(({ name, label }) => [name, label]));
+  return new Map(people.map(({ key, label }) => [key, label]));
 }
 
 function tokenOf(text: string): string {
@@ -110,8 +123,16 @@ function anyReadingOf(text: string): string {
   return [...new Set([tokenOf(text), literally(text)])].join(',');
 }
 
-/** For a type that is not kept here, or that the token may not read. */
-function orNobody(error: unknown): { matches: never[] } {
-  if (error instanceof Refused && [403, 404].includes(error.status)) return { matches: [] };
-  throw error;
+/** A type that is not kept here, or that the token may not search, has no matches. */
+async function find<Match extends Resource = NamedParty>(
+  type: string,
+  query: Query,
+  signal?: AbortSignal,
+): Promise<Found<Match> & { isClosed?: boolean }> {
+  try {
+    return await exchange.find(type, { query: { _count: 20, _total: 'none', ...query }, signal });
+  } catch (error) {
+    if (!(error instanceof Refused) || ![403, 404].includes(error.status)) throw error;
+    return { matches: [], included: [], isClosed: true };
+  }
 }

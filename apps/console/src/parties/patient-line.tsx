@@ -6,7 +6,7 @@ import { particularsOf, type Person } from './person.js';
 export function PatientLine({ patient }: { patient: Person }): JSX.Element {
   return (
     <span>
-      <a href={href('patient', { is: patient.name })}>{patient.label}</a>
+      <a href={href('patient', { is: patient.key })}>{patient.label}</a>
       {particularsOf(patient).map((part) => ` · ${part}`)}
     </span>
   );

@@ -6,10 +6,14 @@ import { timeText } from '../ui/time.js';
 /** A party, ready to be shown. */
 export interface Person {
   /** A reference, or `system|value`. */
-  name: string;
+  key: string;
   label: string;
   /** Absent for one that is known only by how others name it. */
   record?: NamedParty;
+  /** What the record that names the party says of it. */
+  details?: NamedParty;
+  /** Why there is no record. */
+  remark?: string;
 }
 
 export function referenceTo({ resourceType, id = '' }: Resource): string {
@@ -17,13 +21,15 @@ export function referenceTo({ resourceType, id = '' }: Resource): string {
 }
 
 export function registered(record: NamedParty): Person {
-  const name = referenceTo(record);
-  return { name, label: partyName(record) ?? record.identifier?.[0]?.value ?? name, record };
+  const key = referenceTo(record);
+  return { key, label: partyName(record) ?? record.identifier?.[0]?.value ?? key, record };
 }
 
-export function unregistered(name: string, label?: string): Person {
-  const bare = isIdentifierName(name) ? name.slice(name.indexOf('|') + 1) : name;
-  return { name, label: label ?? bare };
+export const NOT_REGISTERED = 'Not registered';
+
+export function unregistered(key: string, label?: string): Person {
+  const bare = isIdentifierName(key) ? key.slice(key.indexOf('|') + 1) : key;
+  return { key, label: label ?? bare };
 }
 
 /** Whom a reference in `owner` stands for, as far as the records at hand say. */
@@ -32,24 +38,26 @@ export function personAt(
   owner: Resource,
   atHand: readonly Resource[] = [],
 ): Person {
-  const [name = ''] = filingNames(reference, owner);
-  const record = atHand.find((resource) => referenceTo(resource) === name);
+  const [key = ''] = filingNames(reference, owner);
+  const record = atHand.find((resource) => referenceTo(resource) === key);
   if (record) return registered(record as NamedParty);
   const contained = containedTarget(reference, owner);
   const label = (contained && partyName(contained)) ?? reference.display;
-  return unregistered(name, label ?? (name === '' ? contained?.resourceType : undefined));
+  const kind = key === '' ? contained?.resourceType : undefined;
+  return { ...unregistered(key, label ?? kind), details: contained };
 }
 
 /** What tells two people of one name apart. */
-export function particularsOf({ name, record }: Person): string[] {
-  if (!record) return [isIdentifierName(name) ? name.replace('|', ' | ') : name, 'Not registered'];
-  const { resourceType, birthDate, gender, identifier = [] } = record;
+export function particularsOf({ key, record, details, remark }: Person): string[] {
+  const { resourceType, birthDate, gender } = record ?? details ?? {};
+  const ids = record?.identifier?.slice(0, 3).map(({ value }) => value) ?? [];
   return [
     resourceType !== 'Patient' && resourceType,
     birthDate && `Born ${timeText(birthDate)}`,
     gender && gender.charAt(0).toUpperCase() + gender.slice(1),
-    ...identifier.slice(0, 3).map(({ value }) => value),
-    survivorOf(record) && 'Merged into another record',
+    ...(record ? ids : [key.replace('|', ' | ')]),
+    record && survivorOf(record) && 'Merged into another record',
+    remark,
   ].filter((part) => typeof part === 'string');
 }
 

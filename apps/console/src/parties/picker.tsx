@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { readParty } from '#client';
+import { localTarget } from '#documents/references';
 import type { Control } from '../ui/form.js';
 import { Icon } from '../ui/icon.js';
 import { useLoad } from '../ui/load.js';
@@ -19,6 +20,9 @@ interface Props {
   isSingle?: boolean;
 }
 
+/** The remark on a party that was typed, and that nothing on the server bears out. */
+export const UNKNOWN = 'Not known here';
+
 const PAUSE_MS = 250;
 
 /** Chooses parties by searching, as WAI-ARIA's combobox does. Nobody is ever chosen by default. */
@@ -30,7 +34,7 @@ export function PartyPicker({ control, types, chosen, onChange, isSingle }: Prop
   const wanted = text.trim();
   const found = useLoad((signal) => candidatesFor(wanted, types, signal), [wanted]);
   const options = (found.value?.people ?? []).filter(
-    ({ name }) => !chosen.some((person) => person.name === name),
+    ({ key }) => !chosen.some((person) => person.key === key),
   );
   const isListed = isOpen && options.length > 0;
 
@@ -69,7 +73,7 @@ export function PartyPicker({ control, types, chosen, onChange, isSingle }: Prop
       {chosen.length > 0 && (
         <ul class="chosen">
           {chosen.map((person) => (
-            <li key={person.name}>
+            <li key={person.key}>
               <Described person={person} />
               <button
                 type="button"
@@ -111,7 +115,7 @@ export function PartyPicker({ control, types, chosen, onChange, isSingle }: Prop
         <ul id={`${control.id}-options`} role="listbox" aria-label="Matches" hidden={!isListed}>
           {options.map((person, n) => (
             <li
-              key={person.name}
+              key={person.key}
               id={`${control.id}-${n}`}
               role="option"
               aria-selected={n === active}
@@ -143,16 +147,22 @@ async function candidatesFor(
   types: readonly string[],
   signal: AbortSignal,
 ): Promise<Candidates> {
-  if (text === '') return { people: [], hasMore: false };
+  if (text === '') return { people: [], hasMore: false, isClosed: false };
   await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
   const found = await search(text, types, signal);
-  return found.people.length === 0 && readParty(text)
-    ? { people: [unregistered(text)], hasMore: false }
-    : found;
+  // A recipient on this server need not exist. A patient must.
+  const isAbsentPatient = types === PATIENTS && localTarget(text) && !found.isClosed;
+  if (found.people.length > 0 || !readParty(text) || isAbsentPatient) return found;
+  return {
+    ...found,
+    people: [{ ...unregistered(text), remark: found.isClosed ? undefined : UNKNOWN }],
+  };
 }
 
 function remarkOn(found: Candidates | undefined, shown: number): string {
   if (!found) return 'Searching…';
+  if (found.isClosed)
+    return 'Your token may not search them all. You can type a reference, or system|value.';
   if (shown === 0) return 'No match. For someone who is not registered, type system|value.';
   return found.hasMore ? 'More match: keep typing.' : '';
 }

@@ -1,7 +1,7 @@
 import { h, type JSX } from 'preact';
 import { Facts } from '../ui/page.js';
 import { timeText } from '../ui/time.js';
-import { at, dateAt, patientIn, textAt, type CdaPatient } from './cda.js';
+import { at, dateAt, patientsIn, textAt, type CdaPatient } from './cda.js';
 import { narrativeIn } from './narrative.js';
 import type { XmlElement } from './xml.js';
 
@@ -12,7 +12,7 @@ export function CdaView({ cda }: { cda: XmlElement }): JSX.Element {
       <h3>{textAt(cda, 'title') ?? 'Clinical document'}</h3>
       <Facts
         of={{
-          Patient: patientText(patientIn(cda)),
+          Patient: patientsIn(cda).map((patient) => <p>{patientText(patient)}</p>),
           Author: textAt(cda, 'author/assignedAuthor/assignedPerson/name'),
           Custodian: textAt(
             cda,
@@ -30,7 +30,10 @@ export function CdaView({ cda }: { cda: XmlElement }): JSX.Element {
 
 export function patientText({ name, birthDate, identifiers }: CdaPatient): string {
   const parts = [name, birthDate && `born ${timeText(birthDate)}`];
-  return [...parts, ...identifiers.map(({ value }) => value)].filter(Boolean).join(', ');
+  return (
+    [...parts, ...identifiers.map(({ value }) => value)].filter(Boolean).join(', ') ||
+    'someone unnamed'
+  );
 }
 
 function Section({ section, level }: { section: XmlElement; level: number }): JSX.Element {
@@ -39,6 +42,9 @@ function Section({ section, level }: { section: XmlElement; level: number }): JS
     <div class="section">
       {title && h(`h${Math.min(level, 6)}`, null, title)}
       {at(section, 'text').map((text) => narrativeIn(text))}
+      {!textAt(section, 'text') && at(section, 'entry').length > 0 && (
+        <p class="omitted">[Coded entries with no narrative, not shown]</p>
+      )}
       {at(section, 'component/section').map((part) => (
         <Section section={part} level={title ? level + 1 : level} />
       ))}

@@ -1,10 +1,8 @@
 // Finding things in a CDA.
-import type { CodeableConcept, Identifier } from '#documents';
+import type { Identifier } from '#documents';
 import { parseXml, textIn, type XmlElement } from './xml.js';
 
 export const V3 = 'urn:hl7-org:v3';
-
-const HL7_CONFIDENTIALITY = '2.16.840.1.113883.5.25';
 
 /** The root of a CDA, if the text is one. */
 export function parseCda(text: string): XmlElement | undefined {
@@ -34,14 +32,14 @@ export function dateAt(parent: XmlElement, path: string): string | undefined {
   return /^(\d{4})(\d\d)?(\d\d)?/.exec(value)?.slice(1).filter(Boolean).join('-');
 }
 
-export function confidentialityOf(cda: XmlElement): CodeableConcept[] | undefined {
-  const { code, codeSystem = HL7_CONFIDENTIALITY } =
-    at(cda, 'confidentialityCode')[0]?.attributes ?? {};
-  const system =
-    codeSystem === HL7_CONFIDENTIALITY
-      ? 'http://terminology.hl7.org/CodeSystem/v3-Confidentiality'
-      : `urn:oid:${codeSystem}`;
-  return code ? [{ coding: [{ system, code }] }] : undefined;
+/** The ids that have a value under an OID. */
+export function identifiersAt(
+  parent: XmlElement,
+  path: string,
+): Required<Pick<Identifier, 'system' | 'value'>>[] {
+  return at(parent, path).flatMap(({ attributes: { root = '', extension: value } }) =>
+    /^\d+(\.\d+)+$/.test(root) && value ? { system: `urn:oid:${root}`, value } : [],
+  );
 }
 
 export interface CdaPatient {
@@ -50,14 +48,10 @@ export interface CdaPatient {
   identifiers: Identifier[];
 }
 
-export function patientIn(cda: XmlElement): CdaPatient {
-  const role = 'recordTarget/patientRole';
-  return {
-    name: textAt(cda, `${role}/patient/name`),
-    birthDate: dateAt(cda, `${role}/patient/birthTime`),
-    identifiers: at(cda, `${role}/id`).flatMap((id) => {
-      const { root, extension: value } = id.attributes;
-      return root && value ? { system: `urn:oid:${root}`, value } : [];
-    }),
-  };
+export function patientsIn(cda: XmlElement): CdaPatient[] {
+  return at(cda, 'recordTarget/patientRole').map((role) => ({
+    name: textAt(role, 'patient/name'),
+    birthDate: dateAt(role, 'patient/birthTime'),
+    identifiers: identifiersAt(role, 'id'),
+  }));
 }

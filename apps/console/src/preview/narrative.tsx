@@ -7,7 +7,7 @@ const SAME = ['br', 'sub', 'sup', 'table', 'thead', 'tbody', 'tfoot', 'tr', 'th'
 
 const TAGS = new Map([
   ...SAME.map((name) => [name, name] as const),
-  ...Object.entries({ paragraph: 'p', item: 'li', list: 'ul', footnote: 'small', content: 'span' }),
+  ...Object.entries({ paragraph: 'p', item: 'li', list: 'ul', content: 'span' }),
 ]);
 
 const STYLES = new Set(['bold', 'italics', 'underline', 'emphasis']);
@@ -23,6 +23,7 @@ function redrawn(element: XmlElement, parent: XmlElement): ComponentChildren {
   if (element.namespace !== V3) return children;
   if (element.name === 'renderMultiMedia')
     return <span class="omitted">[An image or other media, not shown] {children}</span>;
+  if (element.name === 'footnote') return <small> [{children}]</small>;
   const tag = tagOf(element, parent);
   if (!tag) return children;
 

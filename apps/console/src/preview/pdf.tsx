@@ -9,7 +9,8 @@ import workerUrl from 'pdfjs-dist/legacy/build/pdf.worker.min.mjs?url';
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { Loading, useLoad } from '../ui/load.js';
-import { Failure } from '../ui/notice.js';
+import { Failure, Notice } from '../ui/notice.js';
+import { omissionsIn } from './pdf-omissions.js';
 
 GlobalWorkerOptions.workerSrc = workerUrl;
 
@@ -24,7 +25,7 @@ export function PdfView({ bytes }: { bytes: Blob }): JSX.Element {
 function Pages({ pdf }: { pdf: PDFDocumentProxy }): JSX.Element {
   const [number, setNumber] = useState(1);
   const canvas = useRef<HTMLCanvasElement>(null);
-  const text = useLoad(
+  const drawn = useLoad(
     (signal) => draw(pdf, number, canvas.current as HTMLCanvasElement, signal),
     [pdf, number],
   );
@@ -48,18 +49,21 @@ function Pages({ pdf }: { pdf: PDFDocumentProxy }): JSX.Element {
           {turn('Next page', number + 1)}
         </div>
       )}
-      <Failure error={text.error} />
+      <Failure error={drawn.error} />
+      {drawn.value?.omissions.map((omission) => (
+        <Notice tone="warn">{omission}</Notice>
+      ))}
       <canvas
         key={number}
         ref={canvas}
         role="img"
         aria-label={`Page ${number}`}
-        aria-busy={text.isBusy}
+        aria-busy={drawn.isBusy}
       />
-      {text.value && (
+      {drawn.value?.text && (
         <details>
           <summary>This page as text</summary>
-          <pre>{text.value}</pre>
+          <pre>{drawn.value.text}</pre>
         </details>
       )}
     </div>
@@ -84,13 +88,13 @@ async function open(bytes: Blob, signal: AbortSignal): Promise<PDFDocumentProxy>
   return task.promise.catch(undrawable);
 }
 
-/** Draws a page, and gives its text. */
+/** Draws a page, and gives its text and what the picture lacks. */
 async function draw(
   pdf: PDFDocumentProxy,
   number: number,
   canvas: HTMLCanvasElement,
   signal: AbortSignal,
-): Promise<string> {
+): Promise<{ text: string; omissions: string[] }> {
   const page = await pdf.getPage(number).catch(undrawable);
   signal.throwIfAborted();
   const { width, height } = page.getViewport({ scale: 1 });
@@ -99,7 +103,8 @@ async function draw(
   const drawing = page.render({ canvas, viewport });
   signal.addEventListener('abort', () => drawing.cancel());
   const [{ items }] = await Promise.all([page.getTextContent(), drawing.promise]).catch(undrawable);
-  return items.map((item) => ('str' in item ? item.str + (item.hasEOL ? '\n' : '') : '')).join('');
+  const parts = items.map((item) => ('str' in item ? item.str + (item.hasEOL ? '\n' : '') : ''));
+  return { text: parts.join(''), omissions: await omissionsIn(page) };
 }
 
 function undrawable(cause: unknown): never {

@@ -70,6 +70,7 @@ export function expire(reason: string): void {
 /** Loads a page afresh, so that nothing that the user saw stays in memory. */
 export async function signOut(): Promise<void> {
   const { idToken } = session.get() ?? {};
+  sessionStorage.clear();
   keep(undefined);
   history.replaceState(null, '', base);
   const exit = oauth && idToken && (await oidc.exitUrl(oauth, idToken).catch(() => undefined));
@@ -77,14 +78,23 @@ export async function signOut(): Promise<void> {
   else location.reload();
 }
 
-/** For show only: it is the server that verifies a token. */
 export function userName({ idToken, token }: Session): string {
+  const { name, preferred_username: login, sub } = { ...claimsIn(token), ...claimsIn(idToken) };
+  return [name, login, sub].find((claim) => typeof claim === 'string') ?? '';
+}
+
+/** The same for two tokens of one user. */
+export function userId({ token }: Session): string {
+  const { iss, sub = token, patient } = claimsIn(token);
+  return JSON.stringify([iss, sub, patient]);
+}
+
+/** They decide only what the page shows: it is the server that verifies a token. */
+function claimsIn(token = ''): Record<string, unknown> {
   try {
-    const claims = { ...decodeJwt(token), ...(idToken && decodeJwt(idToken)) };
-    const { name, preferred_username: login, sub } = claims;
-    return [name, login, sub].find((claim) => typeof claim === 'string') ?? '';
+    return decodeJwt(token);
   } catch {
-    return '';
+    return {};
   }
 }
 

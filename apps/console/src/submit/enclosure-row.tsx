@@ -2,12 +2,12 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { conceptText, DOCUMENT_TYPES, readDocumentType, sizeText } from '#client';
 import { formatName } from '../document/formats.js';
+import { labelsText } from '../document/labels.js';
 import type { Person } from '../parties/person.js';
-import { patientText } from '../preview/cda-view.js';
 import { Errors, Field } from '../ui/form.js';
 import { Icon } from '../ui/icon.js';
-import { Notice } from '../ui/notice.js';
-import { mayBeAnothers, type Enclosure } from './enclosure.js';
+import { Doubts } from './doubts.js';
+import type { Enclosure } from './enclosure.js';
 
 interface Props {
   enclosure: Enclosure;
@@ -18,7 +18,8 @@ interface Props {
 }
 
 export function EnclosureRow({ enclosure, patient, errors, onChange }: Props): JSX.Element {
-  const { file, contentType, title, type, about } = enclosure;
+  const { file, contentType, title, type, about, metadata } = enclosure;
+  const labels = labelsText(metadata?.securityLabel);
   // The type that it came with stays on offer, whether or not it is a common one.
   const types = useMemo(() => {
     const common = Object.keys(DOCUMENT_TYPES).map(readDocumentType);
@@ -34,6 +35,7 @@ export function EnclosureRow({ enclosure, patient, errors, onChange }: Props): J
           <strong>{file.name}</strong>{' '}
           <span>
             {about ? 'CDA' : formatName(contentType)} · {sizeText(file.size)}
+            {labels && ` · Confidentiality: ${labels}`}
           </span>
         </span>
         <button
@@ -74,18 +76,7 @@ export function EnclosureRow({ enclosure, patient, errors, onChange }: Props): J
           )}
         </Field>
       </div>
-      {about && patient && mayBeAnothers(enclosure, patient) && (
-        <Notice key={patient.name} tone="warn">
-          <p>
-            This file says that it is about{' '}
-            <strong>{patientText(about) || 'an unnamed patient'}</strong>, which does not match the
-            record of {patient.label}.
-          </p>
-          <label class="check">
-            <input type="checkbox" required /> I have checked that they are the same person
-          </label>
-        </Notice>
-      )}
+      {patient && <Doubts key={patient.key} enclosure={enclosure} patient={patient} />}
     </div>
   );
 }

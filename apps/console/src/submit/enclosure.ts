@@ -1,93 +1,66 @@
-import { documentTitle, mediaTypeOf, readDocumentType } from '#client';
+import { mediaTypeOf } from '#client';
 import type { CodeableConcept, DocumentReference } from '#documents';
-import { identifierNames } from '#documents/references';
-import { isKnownOtherwise } from '#documents/rules/header-patient';
+import { hashOf } from '../document/bytes.js';
 import { kindOf } from '../document/formats.js';
-import type { Person } from '../parties/person.js';
-import {
-  at,
-  confidentialityOf,
-  parseCda,
-  patientIn,
-  textAt,
-  type CdaPatient,
-} from '../preview/cda.js';
+import { parseCda, type CdaPatient } from '../preview/cda.js';
 import { decodeText } from '../preview/decode.js';
+import { withHeader } from './cda-header.js';
 
 /** A file on the form, with what is to be said of it. */
 export interface Enclosure {
   key: number;
   file: File;
   contentType: string;
+  hash?: string;
   title: string;
   type?: CodeableConcept;
   /** What the form does not ask for, and must not lose. */
   metadata?: Partial<DocumentReference>;
-  /** Whom the file itself says that it is about. */
-  about?: CdaPatient;
+  /** Whom a CDA says that it is about. It is empty if that cannot be read. */
+  about?: CdaPatient[];
+  /** Whether a CDA says that it replaces another. */
+  isRevision?: boolean;
 }
 
-/** A larger XML file is not opened to see whether it is a CDA. */
-const MAX_READ_BYTES = 64 * 1024 * 1024;
+const UNKNOWN = 'application/octet-stream';
+
+/** Room for a style sheet or a licence in comments, before the root element. */
+const HEAD_BYTES = 1024 * 1024;
+
+const MAX_PARSED_BYTES = 64 * 1024 * 1024;
 
 let count = 0;
 
 export async function enclose(file: File): Promise<Enclosure> {
   // A folder can be dropped like a file, and shows what it is only when it is read.
-  await (file.size > 0 ? file.slice(0, 1) : file).arrayBuffer().catch(() => {
-    throw new Error(
-      `“${file.name}” cannot be read. If it is a folder, drop the files that are in it.`,
-    );
-  });
+  const head = await (file.size > HEAD_BYTES ? file.slice(0, HEAD_BYTES) : file)
+    .arrayBuffer()
+    .catch(() => {
+      throw new Error(
+        `“${file.name}” cannot be read. If it is a folder, drop the files that are in it.`,
+      );
+    });
   if (file.size === 0) throw new Error(`“${file.name}” is empty.`);
+
   const byName = mediaTypeOf(file.name);
-  const contentType = (byName === 'application/octet-stream' && file.type) || byName;
-  const plain = { key: ++count, file, contentType, title: file.name.replace(/(?<=.)\.\w+$/, '') };
-  if (kindOf(contentType) !== 'xml' || file.size > MAX_READ_BYTES) return plain;
+  const contentType = (byName === UNKNOWN && file.type) || byName;
+  // The extension of an unknown type is all that says what opens it.
+  const title = byName === UNKNOWN ? file.name : file.name.replace(/(?<=.)\.\w+$/, '');
+  const plain = { key: ++count, file, contentType, title, hash: await hashOf(file) };
+  if (!/^\s*<(.*<)?([\w.-]+:)?ClinicalDocument[\s>]/s.test(decodeText(new Uint8Array(head), '')))
+    return plain;
 
-  const cda = parseCda(decodeText(new Uint8Array(await file.arrayBuffer()), contentType));
-  if (!cda) return plain;
-  const [code] = at(cda, 'code');
-  const isLoinc = code?.attributes.codeSystem === '2.16.840.1.113883.6.1';
-  const type = isLoinc ? readDocumentType(code.attributes.code ?? '') : undefined;
-  const text = code?.attributes.displayName;
-  return {
-    ...plain,
-    title: textAt(cda, 'title') ?? plain.title,
-    type: type?.coding?.[0]?.display === undefined && text ? { ...type, text } : type,
-    metadata: { securityLabel: confidentialityOf(cda) },
-    about: patientIn(cda),
-  };
-}
-
-/** A new version is the same kind of document, about the same care, and no less confidential. */
-export function asVersionOf(old: DocumentReference, enclosure: Enclosure): Enclosure {
-  const {
-    type = enclosure.type,
-    category,
-    securityLabel = enclosure.metadata?.securityLabel,
-  } = old;
-  const { event, period, facilityType, practiceSetting } = old.context ?? {};
-  const care = { event, period, facilityType, practiceSetting };
-  const context = Object.values(care).some(Boolean) ? care : undefined;
-  return {
-    ...enclosure,
-    title: documentTitle(old),
-    type,
-    metadata: { category, securityLabel, context },
-  };
-}
-
-/** Whether a file names a patient, whose ids or birthday do not show to be this one. */
-export function mayBeAnothers({ about }: Enclosure, patient: Person): boolean {
-  if (!about) return false;
-  const { identifier, birthDate = about.birthDate } = patient.record ?? {};
-  const own = [patient.name, ...identifierNames(identifier)];
-  const names = identifierNames(about.identifiers);
-  const shared = names.filter((name) => own.includes(name));
-  return (
-    shared.length === 0 ||
-    isKnownOtherwise(names, shared, own) ||
-    birthDate !== (about.birthDate ?? birthDate)
+  const bytes = file.size <= MAX_PARSED_BYTES ? await file.arrayBuffer() : undefined;
+  const cda = bytes && parseCda(decodeText(new Uint8Array(bytes), ''));
+  if (!cda) return { ...plain, about: [] };
+  return withHeader(
+    kindOf(contentType) === 'xml' ? plain : { ...plain, contentType: 'text/xml' },
+    cda,
   );
+}
+
+export function isSameFile(a: Enclosure, b: Enclosure): boolean {
+  const facts = ({ file, hash }: Enclosure): string =>
+    hash ?? `${file.name} ${file.size} ${file.lastModified}`;
+  return facts(a) === facts(b);
 }

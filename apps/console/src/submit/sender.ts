@@ -10,8 +10,11 @@ import {
 import type { Reference } from '#documents';
 import type { Person } from '../parties/person.js';
 import { base64Of } from '../ui/base64.js';
+import { Mistakes } from '../ui/form.js';
+import { messagesOf } from '../ui/notice.js';
 import type { Enclosure } from './enclosure.js';
 import { post, type Watch } from './transfer.js';
+import { noteSettled, noteUnconfirmed } from './unconfirmed.js';
 
 export interface Parcel {
   patient: Person;
@@ -21,73 +24,87 @@ export interface Parcel {
   replaces?: string;
 }
 
-const UNKNOWN =
-  'It may have been registered all the same. Submit again: it will not be filed twice.';
-
 const CHANGED =
-  'An earlier try from this form did reach the server, before the form was changed. Look at the patient’s timeline before you submit it anew.';
+  'An earlier try was registered, and the form has been changed since. Look at the patient’s timeline.';
 
-/** Sends one form's set, as often as it takes, and never so that it could be registered twice. */
+/** Sends one form's set. Every try has the same unique id, so the registry takes one at most. */
 export class Sender {
-  private stamp?: { id: string; created: string };
-  /** What was first sent under that stamp. */
-  private firstBody?: string;
+  private readonly id = randomId();
+  private created = '';
+  /** The bundles that got no answer. */
+  private readonly unanswered = new Set<string>();
   private readonly uploads = new WeakMap<File, string>();
 
+  get mayBeRegistered(): boolean {
+    return this.unanswered.size > 0;
+  }
+
   async send(parcel: Parcel, watch: Watch): Promise<void> {
-    const { enclosures, replaces } = parcel;
-    const total = enclosures.reduce((sum, { file }) => sum + file.size, 0);
-    const isInline = total <= INLINE_BYTES;
-    let sent = 0;
+    const { patient, recipients, description, enclosures } = parcel;
+    const isInline = sizeOf(enclosures) <= INLINE_BYTES;
+    const documents = await this.documentsOf(parcel, isInline, watch);
+    if (!this.mayBeRegistered) this.created = new Date().toISOString();
+    const bundle = composeSet({
+      id: this.id,
+      created: this.created,
+      patient: referenceFor(patient),
+      recipients: recipients.map(referenceFor),
+      description: description.trim() || undefined,
+      documents,
+    });
+
+    noteUnconfirmed(this.id, patient);
+    try {
+      await this.register(JSON.stringify(bundle), isInline ? watch : { signal: watch.signal });
+      this.unanswered.clear();
+    } finally {
+      if (!this.mayBeRegistered) noteSettled(this.id);
+    }
+  }
+
+  private async register(body: string, watch: Watch): Promise<void> {
+    try {
+      await post('fhir', body, { 'content-type': FHIR_JSON }, watch);
+    } catch (error) {
+      const isVerdict = error instanceof Refused && error.status < 500;
+      if (!isVerdict) this.unanswered.add(body);
+      if (!isVerdict || !isRepeat(error)) throw error;
+      if (this.unanswered.size > 1 || !this.unanswered.has(body))
+        throw new Error(CHANGED, { cause: error });
+    }
+  }
+
+  private async documentsOf(
+    { enclosures, replaces }: Parcel,
+    isInline: boolean,
+    watch: Watch,
+  ): Promise<DocumentDraft[]> {
     const documents: DocumentDraft[] = [];
     for (const [n, enclosure] of enclosures.entries()) {
       const { file, contentType, title, type, metadata } = enclosure;
       const onProgress = (part: number): void =>
-        watch.onProgress((sent + part * file.size) / total);
-      const bytes = await (
-        isInline
-          ? base64Of(file).then((data) => ({ data }))
-          : this.upload(enclosure, { ...watch, onProgress })
-      ).catch((error: unknown) => blame(n, error));
-      sent += file.size;
-      documents.push({ bytes, contentType, title: title.trim(), type, metadata, replaces });
+        watch.onProgress?.(
+          (sizeOf(enclosures.slice(0, n)) + part * file.size) / sizeOf(enclosures),
+        );
+      try {
+        const bytes = isInline
+          ? { data: await base64Of(file) }
+          : { url: await this.upload(enclosure, { ...watch, onProgress }) };
+        documents.push({ bytes, contentType, title: title.trim(), type, metadata, replaces });
+      } catch (error) {
+        throw new Mistakes({ [`file ${n}`]: messagesOf(error).join(' ') });
+      }
     }
-
-    const isFirstTry = !this.stamp;
-    const stamp = (this.stamp ??= { id: randomId(), created: new Date().toISOString() });
-    const bundle = composeSet({
-      ...stamp,
-      patient: referenceFor(parcel.patient),
-      recipients: parcel.recipients.map(referenceFor),
-      description: parcel.description.trim() || undefined,
-      documents,
-    });
-    const headers = { 'content-type': FHIR_JSON, 'idempotency-key': stamp.id };
-    const body = JSON.stringify(bundle);
-    if (isFirstTry) this.firstBody = body;
-    try {
-      await post(
-        'fhir',
-        body,
-        headers,
-        isInline ? watch : { ...watch, onProgress: () => watch.onProgress(1) },
-      );
-    } catch (error) {
-      if (!(error instanceof Refused) || error.status >= 500)
-        throw new Error(`${(error as Error).message} ${UNKNOWN}`, { cause: error });
-      // After a try with no answer, only a verdict on that try frees the form for a new one.
-      if (isFirstTry || (error.status === 400 && body === this.firstBody)) this.stamp = undefined;
-      throw error.status === 409 ? new Error(CHANGED, { cause: error }) : error;
-    }
+    return documents;
   }
 
-  private async upload({ file, contentType }: Enclosure, watch: Watch): Promise<{ url: string }> {
+  private async upload({ file, contentType }: Enclosure, watch: Watch): Promise<string> {
     const url =
       this.uploads.get(file) ??
       (await post('fhir/Binary', file, { 'content-type': contentType }, watch));
     if (!url) throw new Error('The server did not say where it put the upload.');
     this.uploads.set(file, url);
-    return { url };
+    return url;
   }
 }
 
@@ -106,12 +123,18 @@ export function fieldAt(expression: string, files: number): string | undefined {
   return element.endsWith('.title') ? `title ${n}` : `file ${n}`;
 }
 
-/** Puts a failure to read or upload the nth file where a refusal of that file would be. */
-function blame(n: number, error: unknown): never {
-  throw new Refused(400, [{ message: (error as Error).message, field: `Bundle.entry[${n + 1}]` }]);
+function isRepeat({ complaints }: Refused): boolean {
+  return complaints.some(
+    ({ code, field }) =>
+      code === 'XDSDuplicateUniqueIdInRegistry' && field?.startsWith('Bundle.entry[0]'),
+  );
+}
+
+function sizeOf(enclosures: readonly Enclosure[]): number {
+  return enclosures.reduce((sum, { file }) => sum + file.size, 0);
 }
 
 /** Another server's URL need not have the form that a typed one must. */
-function referenceFor({ name }: Person): Reference {
-  return readParty(name) ?? { reference: name };
+function referenceFor({ key }: Person): Reference {
+  return readParty(key) ?? { reference: key };
 }

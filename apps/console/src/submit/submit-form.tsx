@@ -1,32 +1,25 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { Refused } from '#client';
-import type { DocumentReference } from '#documents';
-import type { Person } from '../parties/person.js';
-import { Described, PartyPicker, PATIENTS, RECIPIENTS } from '../parties/picker.js';
+import { Described, PartyPicker, PATIENTS, RECIPIENTS, UNKNOWN } from '../parties/picker.js';
 import { go } from '../routes.js';
 import { useAction } from '../ui/action.js';
-import { byField, ELSEWHERE, Field, Form } from '../ui/form.js';
+import { byField, ELSEWHERE, Field, Form, Mistakes } from '../ui/form.js';
 import { messagesOf, Notice } from '../ui/notice.js';
 import { announce } from '../ui/toasts.js';
+import { Doubt } from './doubts.js';
 import { DropZone } from './drop-zone.js';
 import { EnclosureRow } from './enclosure-row.js';
-import { asVersionOf, enclose, type Enclosure } from './enclosure.js';
 import { Progress } from './progress.js';
+import type { Beginning } from './replacing.js';
 import { fieldAt, Sender } from './sender.js';
-
-export interface Beginning {
-  patient?: Person;
-  recipients?: Person[];
-  replaces?: DocumentReference;
-}
+import { useEnclosures } from './use-enclosures.js';
 
 export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
   const [patient, setPatient] = useState(beginning.patient);
   const [recipients, setRecipients] = useState(beginning.recipients ?? []);
   const [description, setDescription] = useState('');
-  const [enclosures, setEnclosures] = useState<Enclosure[]>([]);
-  const [unusable, setUnusable] = useState<string[]>([]);
+  const files = useEnclosures(replaces);
+  const enclosures = files.all;
   const [fraction, setFraction] = useState(0);
   const sender = useMemo(() => new Sender(), []);
   /** What was last sent. A refusal counts files by their places then. */
@@ -35,36 +28,21 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
   useEffect(() => () => void (isOnShow.current = false), []);
   const { run, isBusy, error } = useAction();
   const { keys } = attempt.current;
-  const errors = byField(error, (path) =>
-    /^(files|patient)$/.test(path) ? path : fieldAt(path, keys.length),
-  );
-
-  const add = async (files: File[]): Promise<void> => {
-    if (isBusy) return;
-    if (replaces && files.length > 1) {
-      setUnusable(['One file replaces one document: choose one.']);
-      return;
-    }
-    const results = await Promise.allSettled(files.map(enclose));
-    const usable = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
-    setUnusable(
-      results.flatMap((result) => (result.status === 'rejected' ? messagesOf(result.reason) : [])),
-    );
-    if (!replaces) setEnclosures((before) => [...before, ...usable]);
-    else if (usable[0]) setEnclosures([asVersionOf(replaces, usable[0])]);
-  };
+  const errors = byField(error, (path) => fieldAt(path, keys.length));
 
   const submit = async (): Promise<void> => {
+    files.object();
+    if (files.isReading)
+      throw new Error('Some files were still being read. Check them, and submit again.');
     if (!patient || enclosures.length === 0) {
-      throw new Refused(400, [
-        ...(enclosures.length > 0 ? [] : [{ field: 'files', message: 'Add at least one file.' }]),
-        ...(patient ? [] : [{ field: 'patient', message: 'Choose the patient.' }]),
-      ]);
+      throw new Mistakes({
+        files: enclosures.length === 0 && 'Add at least one file.',
+        patient: !patient && 'Choose the patient.',
+      });
     }
     const ending = new AbortController();
     attempt.current = { ending, keys: enclosures.map(({ key }) => key) };
     setFraction(0);
-    setUnusable([]);
     const parcel = { patient, recipients, description, enclosures, replaces: replaces?.id };
     try {
       await sender.send(parcel, { signal: ending.signal, onProgress: setFraction });
@@ -74,7 +52,7 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
       throw failure;
     }
     announce(replaces ? 'The document is replaced.' : 'The set is registered.');
-    if (isOnShow.current) go('patient', { is: patient.name });
+    if (isOnShow.current) go('patient', { is: patient.key });
   };
 
   return (
@@ -82,13 +60,17 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
       <fieldset class="card panel" disabled={isBusy}>
         <Field
           label={replaces ? 'New version' : 'Files'}
-          errors={[...unusable, ...(enclosures.length > 0 ? [] : errors('files'))]}
+          errors={[...files.objections, ...(enclosures.length > 0 ? [] : errors('files'))]}
         >
           {(control) => (
             <DropZone
               control={control}
               isSingle={Boolean(replaces)}
-              onFiles={(files) => void add(files)}
+              onFiles={
+                isBusy
+                  ? () => files.object('No file can be added while the set is being sent.')
+                  : files.add
+              }
             />
           )}
         </Field>
@@ -98,11 +80,7 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
             enclosure={enclosure}
             patient={patient}
             errors={(field) => errors(`${field} ${keys.indexOf(enclosure.key)}`)}
-            onChange={(changed) =>
-              setEnclosures((all) =>
-                all.flatMap((one) => (one.key === enclosure.key ? (changed ?? []) : one)),
-              )
-            }
+            onChange={(changed) => files.change(enclosure.key, changed)}
           />
         ))}
         <Field label="Patient" errors={errors('patient')}>
@@ -122,6 +100,12 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
             )
           }
         </Field>
+        {patient?.remark === UNKNOWN && (
+          <Doubt key={patient.key} answer="This is a new patient">
+            No patient and no document here has this identifier. If it is mistyped, nobody will find
+            these documents.
+          </Doubt>
+        )}
         <Field
           label="Recipients"
           hint="Optional. Practitioners or organisations, or any reference or system|value."
@@ -154,11 +138,13 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
       </fieldset>
       {error !== undefined && (
         <Notice tone="bad">
-          {error instanceof Refused && (
-            <p>
-              <strong>Nothing was registered.</strong>
-            </p>
-          )}
+          <p>
+            <strong>
+              {sender.mayBeRegistered
+                ? 'The set may have been registered. If you submit again, it will not be filed twice.'
+                : 'Nothing was registered.'}
+            </strong>
+          </p>
           {errors(ELSEWHERE).map((message) => (
             <p>{message}</p>
           ))}

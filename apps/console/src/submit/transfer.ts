@@ -4,7 +4,7 @@ import { exchange, signedIn } from '../api.js';
 export interface Watch {
   signal: AbortSignal;
   /** Told how much of the whole has been sent, from 0 to 1. */
-  onProgress: (fraction: number) => void;
+  onProgress?: (fraction: number) => void;
 }
 
 /** A POST that reports its progress, which `fetch` cannot. Gives the answer's `Location`. */
@@ -26,7 +26,7 @@ export function post(
         ...headers,
       };
       for (const [name, value] of Object.entries(all)) request.setRequestHeader(name, value);
-      request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+      request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / total);
       request.onloadend = () => {
         const { status, responseText } = request;
         if (status === 0)

@@ -1,13 +1,13 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { Refused, type Subscription } from '#client';
+import type { Subscription } from '#client';
 import { exchange } from '../api.js';
 import { lookUp } from '../parties/lookup.js';
 import type { Person } from '../parties/person.js';
 import { PartyPicker, PATIENTS, RECIPIENTS } from '../parties/picker.js';
 import { useAction } from '../ui/action.js';
 import { Dialog } from '../ui/dialog.js';
-import { byField, ELSEWHERE, Errors, Field, Form } from '../ui/form.js';
+import { byField, ELSEWHERE, Errors, Field, Form, Mistakes } from '../ui/form.js';
 import { Failure } from '../ui/notice.js';
 import { useLoad } from '../ui/load.js';
 import { EventChoices } from './event-choices.js';
@@ -23,7 +23,7 @@ export function Editor(props: Props): JSX.Element {
   const { recipient, patient } = props.before;
   // The filter keeps the name that it has, even where that leads to a registered party.
   const named = async (name: string | undefined, type: string): Promise<Person[]> =>
-    name ? [{ ...(await lookUp(name, type)), name }] : [];
+    name ? [{ ...(await lookUp(name, type)), key: name }] : [];
   const parties = useLoad(
     () => Promise.all([named(recipient, 'Practitioner'), named(patient, 'Patient')]),
     [],
@@ -59,8 +59,8 @@ function EditorForm({
   const save = async (): Promise<void> => {
     const json = {
       events,
-      recipient: recipients[0]?.name,
-      patient: patients[0]?.name,
+      recipient: recipients[0]?.key,
+      patient: patients[0]?.key,
       source,
       manifest,
       channel: isEmail
@@ -171,7 +171,7 @@ function readHeaders(text: string): Record<string, string> | undefined {
     .map((line): [string, string] => {
       const [, name, value = ''] = /^\s*([^\s:]+)\s*:(.*)/.exec(line) ?? [];
       if (name) return [name, value.trim()];
-      throw new Refused(400, [{ field: 'headers', message: 'Write each header as Name: value.' }]);
+      throw new Mistakes({ headers: 'Write each header as Name: value.' });
     });
   return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
 }

@@ -53,7 +53,9 @@ export function SubscriptionRow({ subscription, labelOf, onEdit, onChange }: Pro
           <strong>{channel.url ?? channel.address}</strong>
         </p>
         <p class="muted">
-          {criteria ? `A FHIR subscription to ${criteria}` : scopeOf(subscription, labelOf)}
+          {criteria
+            ? `A FHIR subscription to ${criteria.replace(/^https?:.*\//, 'the topic ')}`
+            : scopeOf(subscription, labelOf)}
         </p>
         <div class="actions small">
           <a class="button" href={href('deliveries', { subscription: id })}>

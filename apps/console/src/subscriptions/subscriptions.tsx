@@ -6,7 +6,7 @@ import { useLabels } from '../parties/labels.js';
 import { Loading } from '../ui/load.js';
 import { Empty } from '../ui/notice.js';
 import { Page } from '../ui/page.js';
-import { More, usePages } from '../ui/pages.js';
+import { More, usePages } from '../ui/paging.js';
 import { announce } from '../ui/toasts.js';
 import { Editor } from './editor.js';
 import { Secret } from './secret.js';

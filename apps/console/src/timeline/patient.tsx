@@ -1,27 +1,16 @@
 import type { JSX } from 'preact';
 import { aboutPatient } from '#client';
 import type { DocumentManifest } from '#documents';
-import { exchange } from '../api.js';
 import { lookUp } from '../parties/lookup.js';
-import { particularsOf, survivorOf, type Person } from '../parties/person.js';
+import { particularsOf, personAt, survivorOf, type Person } from '../parties/person.js';
 import { href } from '../routes.js';
 import { Icon } from '../ui/icon.js';
 import { Loading, useLoad } from '../ui/load.js';
 import { Empty, Notice } from '../ui/notice.js';
 import { Page } from '../ui/page.js';
-import { More, usePages } from '../ui/pages.js';
+import { More, together } from '../ui/paging.js';
 import { SetCard } from './set-card.js';
-import { Shelf } from './shelf.js';
-
-/** Each set with its documents and parties, and with whatever replaced or was replaced by them. */
-const TIMELINE = {
-  _sort: '-created',
-  _count: 20,
-  _include: ['item', 'recipient', 'author', 'supersedes'].map((name) => `DocumentManifest:${name}`),
-  _revinclude: 'DocumentManifest:supersedes',
-  '_include:iterate': 'DocumentReference:relatesto',
-  '_revinclude:iterate': 'DocumentReference:relatesto',
-};
+import { shelfOf, useSets } from './sets.js';
 
 export function PatientPage({ name }: { name: string }): JSX.Element {
   const patient = useLoad((signal) => lookUp(name, 'Patient', signal), [name]);
@@ -29,24 +18,30 @@ export function PatientPage({ name }: { name: string }): JSX.Element {
 }
 
 function Timeline({ patient }: { patient: Person }): JSX.Element {
-  const query = { ...aboutPatient(patient.name), ...TIMELINE };
-  const sets = usePages(
-    (call) => exchange.find<DocumentManifest>('DocumentManifest', { ...call, query }),
-    [patient.name],
+  const about = aboutPatient(patient.key);
+  // A set need not say when it was made, and the newest of all would then be sorted last.
+  const sets = together(
+    useSets({ ...about, 'created:missing': 'false', _sort: '-created' }),
+    useSets({ ...about, 'created:missing': 'true', _sort: '-_lastUpdated' }),
   );
+  const shown = (sets.value ?? [])
+    .flatMap(({ matches }) => matches)
+    .sort((a, b) => timeOf(b) - timeOf(a));
+  const shelf = shelfOf(sets.value ?? []);
+  const described = patient.record ? patient : { ...patient, ...asSendersKnow(patient, shown) };
   const survivor = patient.record && survivorOf(patient.record);
 
   return (
     <Page
-      title={patient.label}
+      title={described.label}
       tab="Patient"
-      lead={particularsOf(patient).join(' · ')}
+      lead={particularsOf(described).join(' · ')}
       actions={
         <>
-          <a class="button" href={href('deliveries', { patient: patient.name })}>
+          <a class="button" href={href('deliveries', { patient: patient.key })}>
             All deliveries
           </a>
-          <a class="button primary" href={href('submit', { patient: survivor ?? patient.name })}>
+          <a class="button primary" href={href('submit', { patient: patient.key })}>
             <Icon name="upload" /> Submit documents
           </a>
         </>
@@ -59,12 +54,8 @@ function Timeline({ patient }: { patient: Person }): JSX.Element {
         </Notice>
       )}
       <Loading of={sets}>
-        {(pages) => {
-          const shelf = new Shelf(
-            pages.flatMap(({ matches, included }) => [...included, ...matches]),
-          );
-          const shown = pages.flatMap(({ matches }) => matches);
-          return shown.length === 0 ? (
+        {() =>
+          shown.length === 0 ? (
             <div class="card">
               <Empty title="No documents are filed under this patient" />
             </div>
@@ -74,10 +65,21 @@ function Timeline({ patient }: { patient: Person }): JSX.Element {
                 <SetCard key={set.id} set={set} shelf={shelf} onChange={sets.reload} />
               ))}
             </ol>
-          );
-        }}
+          )
+        }
       </Loading>
       <More of={sets}>Show older sets</More>
     </Page>
   );
+}
+
+function timeOf({ created, meta }: DocumentManifest): number {
+  return Date.parse(created ?? meta?.lastUpdated ?? '');
+}
+
+/** A patient who is not registered may have a name in the sets that are filed under them. */
+function asSendersKnow(patient: Person, sets: readonly DocumentManifest[]): Person | undefined {
+  return sets
+    .map((set) => personAt(set.subject ?? {}, set))
+    .find(({ key, label }) => key === patient.key && label !== patient.label);
 }

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { localId } from '#documents/references';
+import { localTarget } from '#documents/references';
 import { href } from '../routes.js';
 import { stateLabel } from '../ui/badge.js';
 import { Icon } from '../ui/icon.js';
@@ -21,14 +21,15 @@ export function Relations({ of: relations }: { of: readonly Relation[] }): JSX.E
 }
 
 export function Related({ to: { words, other, target } }: { to: Relation }): JSX.Element {
-  const id = localId('DocumentReference', target.reference);
+  const { type, id } = localTarget(target.reference) ?? {};
+  const place = type === 'DocumentManifest' ? 'set' : 'document';
   const title = other
     ? titleOf(other)
     : (target.display ?? target.reference ?? target.identifier?.value);
   const date = other && dateOf(other);
   return (
     <span>
-      {words} {id ? <a href={href('document', { id })}>{title}</a> : <q>{title}</q>}
+      {words} {id ? <a href={href(place, { id })}>{title}</a> : <q>{title}</q>}
       {date && ` of ${timeText(date)}`}
       {other?.status === 'entered-in-error' && ` (${stateLabel(other.status).toLowerCase()})`}
     </span>

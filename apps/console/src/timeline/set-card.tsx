@@ -25,6 +25,7 @@ export function SetCard({ set, shelf, onChange }: Props): JSX.Element {
   const named = (parties: Reference[] = []): string =>
     parties.map((party) => personAt(party, set, shelf.records).label).join(', ');
   const [from, to] = [named(set.author), named(addresseesOf(set))];
+  const patient = set.subject && personAt(set.subject, set, shelf.records).label;
   const withdraw = async (): Promise<void> => {
     await exchange.withdraw(referenceTo(set));
     announce('The set is withdrawn.');
@@ -54,7 +55,7 @@ export function SetCard({ set, shelf, onChange }: Props): JSX.Element {
             {set.status !== 'entered-in-error' && (
               <Irreversible
                 verb="Withdraw set"
-                question={`Withdraw “${setTitle(set)}”?`}
+                question={`Withdraw “${setTitle(set)}”${patient ? ` for ${patient}` : ''}?`}
                 act={withdraw}
               >
                 The documents first submitted in it are withdrawn too, and nobody can open them
@@ -102,12 +103,21 @@ function Member({
   const document = record as DocumentReference;
   const { contentType = '', size } = document.content[0]?.attachment ?? {};
   const [title, type] = [documentTitle(document), conceptText(document.type)];
-  const facts = [type !== title && type, formatName(contentType), size && sizeText(size)];
+  const { length } = document.content;
+  const facts = [
+    type !== title && type,
+    ...(length > 1 ? [`${length} attachments`] : [formatName(contentType), size && sizeText(size)]),
+  ];
   return (
     <>
       <div class={document.status}>
         <a href={href('document', { id })}>{title}</a>{' '}
         <span class="muted">{facts.filter(Boolean).join(' · ')}</span>
+        {shelf.isStranger(set, document) && (
+          <p class="stranger">
+            <Icon name="warning" /> About another patient
+          </p>
+        )}
         <Relations of={shelf.relationsOf(document)} />
       </div>
       {(document.status !== 'current' || set.status !== 'current') && (

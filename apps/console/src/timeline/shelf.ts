@@ -1,19 +1,27 @@
 import { documentTitle, setTitle } from '#client';
-import type { DocumentManifest, DocumentReference, Reference, Resource } from '#documents';
+import type {
+  DocumentManifest,
+  DocumentReference,
+  Reference,
+  Relationship,
+  Resource,
+} from '#documents';
 import { supersededBy } from '#documents/models/older-elements';
 import { namesOf } from '#documents/references';
 import { referenceTo } from '../parties/person.js';
+import { membership } from './strangers.js';
 
 type Shared = DocumentManifest | DocumentReference;
 
 /** How one record stands to another, from the side of the first. */
 export interface Relation {
+  code: Relationship;
   words: string;
   /** Absent if it is not among the records at hand. */
   other?: Shared;
   target: Reference;
-  /** Whether the other has taken this one's place. */
-  isSuccessor: boolean;
+  /** Whether it is the other that says so. */
+  isLater: boolean;
 }
 
 const WORDS = {
@@ -28,16 +36,20 @@ export class Shelf {
   private readonly byReference: Map<string, Resource>;
   private readonly reverse = new Map<string, Relation[]>();
 
-  constructor(readonly records: readonly Resource[]) {
+  constructor(
+    readonly records: readonly Resource[],
+    private readonly strangers: readonly string[],
+  ) {
     this.byReference = new Map(records.map((record) => [referenceTo(record), record]));
     for (const record of this.byReference.values()) {
       for (const { code, target } of linksOf(record)) {
         const [name = ''] = namesOf(target, record);
         const relation = {
+          code,
           words: WORDS[code][1],
           other: record as Shared,
           target: { reference: referenceTo(record) },
-          isSuccessor: code === 'replaces',
+          isLater: true,
         };
         this.reverse.set(name, [...(this.reverse.get(name) ?? []), relation]);
       }
@@ -48,12 +60,18 @@ export class Shelf {
     return this.byReference.get(namesOf(reference, owner)[0] ?? '');
   }
 
+  /** Whether a document is about someone other than the patient of a set that lists it. */
+  isStranger(set: DocumentManifest, document: DocumentReference): boolean {
+    return this.strangers.includes(membership(set, document));
+  }
+
   relationsOf(record: Shared): Relation[] {
     const own = linksOf(record).map(({ code, target }) => ({
+      code,
       words: WORDS[code][0],
       other: this.at(target, record) as Shared | undefined,
       target,
-      isSuccessor: false,
+      isLater: false,
     }));
     return [...(this.reverse.get(referenceTo(record)) ?? []), ...own];
   }
@@ -73,7 +91,7 @@ export function dateOf(record: Shared): string | undefined {
   return own ?? (versionId === '1' ? lastUpdated : undefined);
 }
 
-function linksOf(record: Resource): { code: keyof typeof WORDS; target: Reference }[] {
+function linksOf(record: Resource): { code: Relationship; target: Reference }[] {
   if (record.resourceType === 'DocumentManifest')
     return supersededBy(record as DocumentManifest).map((target) => ({ code: 'replaces', target }));
   return record.resourceType === 'DocumentReference'

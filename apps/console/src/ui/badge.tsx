@@ -14,6 +14,8 @@ const STATES: Readonly<Record<string, [label: string, tone: Tone]>> = {
   failed: ['Failed', 'bad'],
   active: ['Active', 'good'],
   paused: ['Paused', 'warn'],
+  requested: ['Requested', 'plain'],
+  off: ['Off', 'warn'],
 };
 
 export function stateLabel(state: string): string {

@@ -75,11 +75,19 @@ export function Form({
 
 export const ELSEWHERE = 'elsewhere';
 
+/** What is wrong with a form's fields, as the form itself can tell. */
+export class Mistakes extends Error {
+  constructor(readonly fields: Partial<Record<string, string | false>>) {
+    super(Object.values(fields).filter(Boolean).join(' '));
+  }
+}
+
 /** Sorts a failure's messages by the field that each is about. The rest are `ELSEWHERE`. */
 export function byField(
   error: unknown,
   fieldOf: (path: string) => string | undefined,
 ): (field: string) => string[] {
+  if (error instanceof Mistakes) return (field) => [error.fields[field] || []].flat();
   if (!(error instanceof Refused)) return (field) => (field === ELSEWHERE ? messagesOf(error) : []);
   return (field) => {
     const own = error.complaints.filter((one) => (fieldOf(one.field ?? '') ?? ELSEWHERE) === field);

@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useCallback, useEffect, useMemo, useState } from 'preact/hooks';
+import { isTransient } from '#client';
 import { Failure } from './notice.js';
 
 export interface Load<Value> {
@@ -29,7 +30,13 @@ export function useLoad<Value>(
     const { signal } = ending;
     fetch(signal).then(
       (value) => signal.aborted || setAnswer({ question, round, value }),
-      (error: unknown) => signal.aborted || setAnswer({ question, round, error }),
+      (error: unknown) =>
+        signal.aborted ||
+        setAnswer((last) => {
+          // Through an outage, what was on show stays there, under the error.
+          const value = last.question === question && isTransient(error) ? last.value : undefined;
+          return { question, round, value, error };
+        }),
     );
     return () => ending.abort();
   }, [question, round]);
@@ -39,6 +46,19 @@ export function useLoad<Value>(
   return { value: answer.value, error: answer.error, isBusy: answer.round !== round, reload };
 }
 
+/** A tab may be left open for hours, while what it shows is replaced or withdrawn. */
+export function useReloadOnReturn({ reload }: Load<unknown>): void {
+  useEffect(() => {
+    const ending = new AbortController();
+    const look = (): void => {
+      if (!document.hidden) reload();
+    };
+    for (const type of ['focus', 'visibilitychange'])
+      addEventListener(type, look, { signal: ending.signal });
+    return () => ending.abort();
+  }, []);
+}
+
 export function Loading<Value>({
   of: { value, error, reload },
   children,
@@ -46,8 +66,14 @@ export function Loading<Value>({
   of: Load<Value>;
   children: (value: Value) => ComponentChildren;
 }): JSX.Element {
-  if (error) return <Failure error={error} onRetry={reload} />;
-  if (value !== undefined) return <>{children(value)}</>;
+  if (error || value !== undefined) {
+    return (
+      <>
+        <Failure error={error} onRetry={reload} />
+        {value !== undefined && children(value)}
+      </>
+    );
+  }
   return (
     <p class="loading" role="status">
       Loading…

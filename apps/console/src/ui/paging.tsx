@@ -31,6 +31,18 @@ export function usePages<Page extends { next?: string | null }>(
   return { ...load, more: load.value?.at(-1)?.next ? more : undefined };
 }
 
+/** Two lists that are shown as one. */
+export function together<Page>(a: Pages<Page>, b: Pages<Page>): Pages<Page> {
+  const both = (step: 'reload' | 'more') => (): void => [a, b].forEach((list) => list[step]?.());
+  return {
+    value: a.value && b.value && [...a.value, ...b.value],
+    error: a.error ?? b.error,
+    isBusy: a.isBusy || b.isBusy,
+    reload: both('reload'),
+    more: (a.more ?? b.more) && both('more'),
+  };
+}
+
 export function More({
   of,
   children,
