@@ -1,18 +1,16 @@
 // The contract of `Backlog`, on both buses.
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DEAD_LETTERS } from '#messaging';
-import { prepareCluster, prepareStandalone } from '../../tools/deployment/deployment.js';
+import { prepareStandalone } from '../../tools/deployment/deployment.js';
 import { backendOf, visited } from '../support/maintenance.js';
-import { servers } from '../support/setups.js';
+import { prepareOwnCluster, servers } from '../support/setups.js';
 
 const topic = 'party-events';
 const numbered = (value) => ({ topic, key: 'key', value, headers: {} });
 
 describe.each([
   ['the local log', prepareStandalone],
-  ...(servers
-    ? [['Kafka', () => prepareCluster(servers, { settings: { KAFKA_PARTITIONS: '2' } })]]
-    : []),
+  ...(servers ? [['Kafka', prepareOwnCluster]] : []),
 ])('The backlog of %s', (_bus, prepare) => {
   it('holds what the slowest group has yet to handle, and replays to one group alone', async () => {
     const deployment = await prepare();

@@ -5,9 +5,9 @@ import { Agent, fetch } from 'undici';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { run } from '../../tools/cache.js';
 import { Child } from '../../tools/deployment/child.js';
-import { prepareCluster, prepareStandalone } from '../../tools/deployment/deployment.js';
+import { prepareStandalone } from '../../tools/deployment/deployment.js';
 import { scratchFolder } from '../../tools/deployment/servers.js';
-import { servers } from '../support/setups.js';
+import { prepareOwnCluster, servers } from '../support/setups.js';
 
 let folder;
 const file = (name) => join(folder, `${name}.pem`);
@@ -41,7 +41,7 @@ afterAll(() => rm(folder, { recursive: true, force: true }));
 
 const SETUPS = {
   standalone: prepareStandalone,
-  cluster: servers && ((options) => prepareCluster(servers, options)),
+  cluster: servers && prepareOwnCluster,
 };
 
 for (const [name, prepare] of Object.entries(SETUPS)) {

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { STORE_FORMAT } from '#storage';
 import { freePort } from '../../tools/deployment/child.js';
-import { prepareCluster, prepareStandalone } from '../../tools/deployment/deployment.js';
+import { prepareStandalone } from '../../tools/deployment/deployment.js';
 import { onFormat1Folder } from '../support/format-1-folder.js';
 import {
   cartulary,
@@ -19,7 +19,7 @@ import {
   succeeding,
   tamper,
 } from '../support/maintenance.js';
-import { servers } from '../support/setups.js';
+import { prepareOwnCluster, servers } from '../support/setups.js';
 
 const stale = (topic) => ({ topic, key: 'key', value: '{}', headers: {} });
 
@@ -57,7 +57,7 @@ describe('An export', () => {
 
 describe.each([
   ['standalone', prepareStandalone],
-  ...(servers ? [['cluster', () => prepareCluster(servers)]] : []),
+  ...(servers ? [['cluster', prepareOwnCluster]] : []),
 ])('cartulary import (%s)', (kind, prepare) => {
   let target;
   beforeAll(async () => {

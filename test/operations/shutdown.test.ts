@@ -1,16 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { request } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { startCluster, startStandalone } from '../../tools/deployment/deployment.js';
+import { startStandalone } from '../../tools/deployment/deployment.js';
 import { clientFor } from '../support/client.js';
 import { sha1 } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
 import { everyProcess } from '../support/maintenance.js';
-import { servers } from '../support/setups.js';
+import { servers, startOwnCluster } from '../support/setups.js';
 
 const SETUPS = [
   ['A standalone server', startStandalone, true],
-  ['A cluster', () => startCluster(servers), Boolean(servers)],
+  ['A cluster', startOwnCluster, Boolean(servers)],
 ];
 
 describe.each(SETUPS)('%s', (_name, start, canRun) => {

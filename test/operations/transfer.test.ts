@@ -7,7 +7,7 @@ import { list } from 'tar';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { DEAD_LETTERS } from '#messaging';
 import { occupy } from '#storage';
-import { prepareCluster, prepareStandalone } from '../../tools/deployment/deployment.js';
+import { prepareStandalone } from '../../tools/deployment/deployment.js';
 import { startReceiver } from '../../tools/receiver.js';
 import { clientFor, idOf, referencesIn } from '../support/client.js';
 import { EVERY_BYTE, set, transaction } from '../support/fixtures.js';
@@ -21,7 +21,7 @@ import {
   startCommand,
   succeeding,
 } from '../support/maintenance.js';
-import { processesOf, servers } from '../support/setups.js';
+import { prepareOwnCluster, processesOf, servers } from '../support/setups.js';
 import { openStream } from '../support/stream.js';
 
 const SCAN = randomBytes(2_500_000);
@@ -32,7 +32,7 @@ describe.skipIf(!servers)('cartulary export and import', () => {
   let receiver, origin, folder, cluster, known;
 
   async function place(kind) {
-    made.push(await (kind === 'cluster' ? prepareCluster(servers) : prepareStandalone()));
+    made.push(await (kind === 'cluster' ? prepareOwnCluster() : prepareStandalone()));
     return made.at(-1);
   }
 

@@ -25,13 +25,11 @@ export function onBothSetups(title, suite) {
  */
 export function onOwnSetups(title, suite) {
   describe(`${title} (standalone)`, () => suite(startStandalone, prepareStandalone));
-  describe.skipIf(!servers)(`${title} (cluster)`, () =>
-    suite(
-      (options) => startCluster(servers, small(options)),
-      (options) => prepareCluster(servers, small(options)),
-    ),
-  );
+  describe.skipIf(!servers)(`${title} (cluster)`, () => suite(startOwnCluster, prepareOwnCluster));
 }
+
+export const startOwnCluster = (options) => startCluster(servers, small(options));
+export const prepareOwnCluster = (options) => prepareCluster(servers, small(options));
 
 /** Kafka is slow to make and remove partitions, and two are enough for two instances to share. */
 function small(options = {}) {

@@ -3,13 +3,14 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { MongoClient } from 'mongodb';
+import { everyProcess } from '../support/maintenance.js';
 import { servers } from '../support/setups.js';
 
 /** Starts a deployment that has never run, on these rows of each named service. */
 export async function startOn(deployment, services) {
   for (const [service, collections] of Object.entries(services))
     await (deployment.namespace ? intoMongodb : intoSqlite)(deployment, service, collections);
-  await Promise.all(deployment.instances.map(({ child }) => child.start()));
+  await everyProcess(deployment, (child) => child.start());
 }
 
 const bytesOf = ({ bytes }) => (bytes ? Buffer.from(bytes, 'base64') : null);
