@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer, type Server } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const living = new Set<ChildProcess>();
@@ -81,24 +81,37 @@ export class Child {
   }
 }
 
-const taken = new Set<number>();
+/** Below the range that the system hands to outgoing connections, which could take a port meanwhile. */
+const [FIRST_PORT, BLOCKS, BLOCK_PORTS] = [20_000, 400, 30];
 
 /**
- * A port that is free now. It lies below the range that the system hands to outgoing connections,
- * one of which could otherwise take it while its server is starting or restarting.
+ * A port may lie unused for long, while its server is yet to start or has been killed. So that no
+ * other process chooses it then, each takes whole blocks, and listens on a block's first port to claim it.
  */
-export async function freePort(): Promise<number> {
+async function* ownPorts(): AsyncGenerator<number, never> {
   for (;;) {
-    const server = createServer().listen(20_000 + Math.floor(Math.random() * 12_000), '127.0.0.1');
-    try {
-      await once(server, 'listening');
-    } catch {
-      continue;
+    const first = FIRST_PORT + BLOCK_PORTS * Math.floor(Math.random() * BLOCKS);
+    if (!(await listenOn(first))?.unref()) continue;
+    for (let port = first + 1; port < first + BLOCK_PORTS; port++) {
+      const server = await listenOn(port);
+      if (!server) continue;
+      await once(server.close(), 'close');
+      yield port;
     }
-    const { port } = server.address() as AddressInfo;
-    await once(server.close(), 'close');
-    if (taken.has(port)) continue;
-    taken.add(port);
-    return port;
   }
+}
+
+function listenOn(port: number): Promise<Server | undefined> {
+  const server = createServer((socket) => socket.destroy()).listen(port, '127.0.0.1');
+  return once(server, 'listening').then(
+    () => server,
+    () => undefined,
+  );
+}
+
+const ports = ownPorts();
+
+/** A port on loopback that is free, and that no other call gives, in this process or another. */
+export async function freePort(): Promise<number> {
+  return (await ports.next()).value;
 }
