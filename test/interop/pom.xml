@@ -88,6 +88,15 @@
   </dependencies>
 
   <build>
+    <!--
+      An empty oidregistry.csv there hides HAPI's, of 1.5 MB, which it parses again for each
+      validation. An OID in that list is only spared a check, so this can make HAPI no more lenient.
+    -->
+    <testResources>
+      <testResource>
+        <directory>src/test/resources</directory>
+      </testResource>
+    </testResources>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
@@ -98,6 +107,12 @@
         <version>3.5.2</version>
         <configuration>
           <failIfNoTests>true</failIfNoTests>
+          <!-- The definitions of four releases fill most of this, and growing to it takes full collections. -->
+          <argLine>-Xms1536m</argLine>
+          <systemPropertyVariables>
+            <!-- Java would find the same one, but would verify its signed jar again for each XML text. -->
+            <javax.xml.transform.TransformerFactory>net.sf.saxon.TransformerFactoryImpl</javax.xml.transform.TransformerFactory>
+          </systemPropertyVariables>
         </configuration>
       </plugin>
     </plugins>
