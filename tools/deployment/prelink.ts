@@ -17,7 +17,7 @@ const COMPILE = `
 const { readFileSync, writeFileSync } = require('node:fs');
 const [filename, cache] = [__dirname + '/linked.cjs', __dirname + '/linked.cache'];
 const compile = (cachedData) =>
-  new (require('node:vm').Script)(readFileSync(filename, 'utf8'), { filename, cachedData });`;
+  new (require('node:vm').Script)(readFileSync(filename, 'latin1'), { filename, cachedData });`;
 
 /** V8 takes a cache only under the flags that it was made with, so `--lazy` is put back first. */
 const COMPILER = `${COMPILE}
@@ -37,12 +37,12 @@ compile(readFileSync(cache)).runInThisContext()(requireOfBuild);`;
  * starts hundreds of processes cannot afford. It is not shipped: a user's dependencies stay updatable.
  */
 export async function prelink(folder: string): Promise<string> {
-  await build({
+  const { outputFiles } = await build({
     stdin: {
       contents: "import { run } from './program.js'; run();",
       resolveDir: dirname(BUILT_CLI),
     },
-    outfile: join(folder, 'linked.cjs'),
+    write: false,
     bundle: true,
     platform: 'node',
     format: 'cjs',
@@ -56,8 +56,16 @@ export async function prelink(folder: string): Promise<string> {
     footer: { js: '})' },
     logLevel: 'error',
   });
+  await writeFile(join(folder, 'linked.cjs'), inAscii(outputFiles[0]?.text ?? ''));
   const [compiler, launcher] = [join(folder, 'compile.cjs'), join(folder, 'cartulary.cjs')];
   await Promise.all([writeFile(compiler, COMPILER), writeFile(launcher, LAUNCHER)]);
   await run(process.execPath, [compiler]);
   return launcher;
+}
+
+/** esbuild escapes all but patterns. One wide letter would make V8 keep the whole script in UTF-16. */
+function inAscii(script: string): string {
+  const escaped = (unit: string): string =>
+    `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return script.replace(/[\x80-\uffff]/g, escaped);
 }
