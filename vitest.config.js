@@ -1,10 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import { BRIEF_JAVA } from './tools/deployment/java.js';
+import { LongestFirst } from './test/support/sequencer.js';
+import { tuneForBriefRuns } from './tools/deployment/brief.js';
+import { keepScratchInMemory } from './tools/deployment/in-memory.js';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
 
-process.env.JAVA_TOOL_OPTIONS ??= BRIEF_JAVA;
+tuneForBriefRuns();
 
 // Tests import the libraries' source. The servers that they start run from the build.
 const shared = {
@@ -55,11 +57,13 @@ const system = {
 };
 
 export default defineConfig(({ mode }) => {
+  // A kill should be able to catch a server that is waiting for its disk.
+  if (mode !== 'faults') keepScratchInMemory();
   const projects = APART[mode] ? [{ ...withServers, name: mode, ...APART[mode] }] : [unit, system];
   // A worker goes on to the next file with its modules loaded, so a test puts back what it changes.
   const configured = projects.map((test) => ({
     ...shared,
     test: { ...test, isolate: false, restoreMocks: true },
   }));
-  return { test: { maxWorkers: 2, projects: configured } };
+  return { test: { maxWorkers: 2, sequence: { sequencer: LongestFirst }, projects: configured } };
 });

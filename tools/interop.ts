@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { extract } from 'tar';
 import { ROOT } from './cache.js';
+import { tuneForBriefRuns } from './deployment/brief.js';
 import { startStandalone, startWholeCluster, type Deployment } from './deployment/deployment.js';
-import { BRIEF_JAVA } from './deployment/java.js';
+import { keepScratchInMemory } from './deployment/in-memory.js';
 import { prelink } from './deployment/prelink.js';
 import { packageOf } from './hl7.js';
 import { script, using } from './script.js';
@@ -35,7 +36,8 @@ async function maven(bases: string[], withPolicy: Deployment): Promise<void> {
   if (status !== 0) throw new Error('The tests with HAPI FHIR failed.');
 }
 
-process.env.JAVA_TOOL_OPTIONS ??= BRIEF_JAVA;
+tuneForBriefRuns();
+keepScratchInMemory();
 
 await script(() =>
   using(startStandalone(), (standalone) =>
