@@ -31,7 +31,9 @@ interface Queue {
 @Injectable()
 export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly queues = new Map<string, Queue>();
-  private readonly running = new Set<Promise<void>>();
+  /** By lane. A second attempt would only race with the first, and slow a store that is behind. */
+  private readonly running = new Map<string, Promise<void>>();
+  private readonly wokenMeanwhile = new Map<string, Lane>();
   private readonly sweeper: Periodic;
   private isStopped = false;
 
@@ -55,7 +57,7 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
   async onApplicationShutdown(): Promise<void> {
     this.isStopped = true;
     await this.sweeper.stop();
-    await Promise.all(this.running);
+    await Promise.all(this.running.values());
     await this.sender.close();
   }
 
@@ -63,6 +65,10 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
     const wait = lane.due - this.clock.now().getTime();
     if (wait > 0) {
       if (wait <= 2 * SWEEP_MS) setTimeout(() => this.wake(lane), wait).unref();
+      return;
+    }
+    if (this.running.has(lane.id)) {
+      this.wokenMeanwhile.set(lane.id, lane);
       return;
     }
     const queue = this.queues.get(lane.subscription) ?? { lanes: new Map(), running: 0 };
@@ -82,11 +88,14 @@ export class Dispatcher implements OnApplicationBootstrap, OnApplicationShutdown
           this.log.warn({ err, subscription }, 'An attempt is left for the sweep'),
         )
         .finally(() => {
-          this.running.delete(attempt);
+          this.running.delete(id);
           queue.running--;
+          const again = this.wokenMeanwhile.get(id);
+          this.wokenMeanwhile.delete(id);
+          if (again) this.wake(again);
           this.work(subscription, queue);
         });
-      this.running.add(attempt);
+      this.running.set(id, attempt);
     }
     if (queue.running === 0) this.queues.delete(subscription);
   }
