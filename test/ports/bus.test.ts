@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { TOPICS, Unavailable } from '#documents';
 import { Consumers, DEAD_LETTERS, message } from '#messaging';
 import { onBothAdapters, silent } from '../support/adapters.js';
@@ -80,6 +80,39 @@ onBothAdapters('Bus', (open) => {
       expect(numbers(seen)).toEqual([1, 2]);
     },
   );
+
+  it('tells how far a group is behind: before it subscribes, while it is stuck, and once it has gone', async () => {
+    const bus = await open.bus('lag', ['notes', 'quiet']);
+    const readers = [
+      { topic: 'notes', group: 'stuck' },
+      { topic: 'notes', group: 'brisk' },
+      { topic: 'quiet', group: 'stuck' },
+    ];
+    const lags = async () => (await bus.lag(readers)).map(({ lag }) => lag);
+    const some = (count) => Array.from({ length: count }, (_, n) => note(`key ${n}`, n));
+    // A producer may repeat a batch while a new topic's partitions are not all ready.
+    await bus.publish(some(30));
+    const [first] = await lags();
+    expect(first).toBeGreaterThanOrEqual(30);
+    expect(await bus.lag(readers)).toEqual(
+      [first, first, 0].map((lag, i) => ({ ...readers[i], lag })),
+    );
+
+    let [isHolding, release] = [false, undefined];
+    const released = new Promise((resolve) => (release = resolve));
+    onTestFinished(() => release());
+    await bus.subscribe('notes', 'stuck', () => ((isHolding = true), released));
+    await collect(bus, 'notes', 'brisk');
+    await expect.poll(() => isHolding).toBe(true);
+    await bus.publish(some(25));
+    await expect.poll(lags).toEqual([first + 25, 0, 0]);
+
+    release();
+    await expect.poll(lags).toEqual([0, 0, 0]);
+    await bus.unsubscribeAll();
+    await bus.publish(some(2));
+    expect(await Promise.all([lags(), lags()])).toEqual(Array(2).fill([2, 2, 0]));
+  });
 
   it('carries a message of 8 MB that does not compress', async () => {
     const bus = await open.bus('large', ['notes']);

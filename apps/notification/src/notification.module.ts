@@ -14,6 +14,7 @@ import { CatchUp } from './deliveries/catch-up.js';
 import { DeliveriesController } from './deliveries/deliveries.controller.js';
 import { Deliveries } from './deliveries/deliveries.js';
 import { DELIVERIES } from './deliveries/delivery.js';
+import { FailureCount } from './deliveries/failure-count.js';
 import { Introductions } from './deliveries/introductions.js';
 import { NAMES } from './deliveries/news.js';
 import { Courier } from './dispatch/courier.js';
@@ -50,7 +51,7 @@ import { Subscriptions } from './subscriptions/subscriptions.js';
   ],
   providers: [
     ...[Notifier, Subscriptions, Pages],
-    ...[Deliveries, Actions, CatchUp, Introductions],
+    ...[Deliveries, Actions, CatchUp, Introductions, FailureCount],
     ...[Dispatcher, Courier, Messenger, Rouser],
     ...[Channels, Destinations, Mailboxes, WebhookSender, MailSender],
     ...[Finder, Notifications, Numbering, Signaller],

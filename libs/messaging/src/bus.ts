@@ -12,6 +12,17 @@ export interface Message {
 /** Handles one batch of a topic, in order. The batch comes again unless the promise resolves. */
 export type BatchHandler = (messages: Message[], signal: AbortSignal) => Promise<void>;
 
+/** A group, as the consumer of one topic. */
+export interface Reader {
+  topic: string;
+  group: string;
+}
+
+export interface Lag extends Reader {
+  /** The messages that it has yet to handle, those in hand included. */
+  lag: number;
+}
+
 /** A durable log of topics, with delivery at least once. */
 export abstract class Bus {
   /** Resolves once the messages are durable, and rejects with `Unavailable` while the bus is down. */
@@ -22,6 +33,9 @@ export abstract class Bus {
 
   /** Shows this process whatever is published from now on. It may miss messages in an outage. */
   abstract listen(topic: string, listener: (message: Message) => void): Promise<void>;
+
+  /** How far each is behind, whether or not it is running. Rejects with `Unavailable` in an outage. */
+  abstract lag(readers: readonly Reader[]): Promise<Lag[]>;
 
   /** Rejects with `Unavailable` if publishing would fail. It costs nothing while all is well. */
   abstract assertAvailable(): Promise<void>;

@@ -11,7 +11,9 @@ export interface Envelope<Payload> {
 /** A handler must be idempotent: any message may come again. */
 export type Handler<Input> = (input: Input) => Promise<void>;
 
-export type Fate = 'handled' | 'dead-lettered';
+const FATES = ['handled', 'dead-lettered'] as const;
+
+export type Fate = (typeof FATES)[number];
 
 /** How often a handler is tried on a message before the fault is taken to be the message's. */
 const ATTEMPTS = 3;
@@ -31,7 +33,7 @@ export class Consumers {
     private readonly bus: Bus,
     private readonly group: string,
     private readonly log: Log,
-    private readonly observe: (topic: string, fate: Fate) => void = () => undefined,
+    private readonly observe: (topic: string, fate: Fate, count: number) => void = () => undefined,
   ) {}
 
   consume<Payload extends object>(
@@ -58,6 +60,8 @@ export class Consumers {
         })),
       );
 
+    // A counter that first appeared at 1 would not be seen to rise.
+    for (const fate of FATES) this.observe(topic.name, fate, 0);
     return this.bus.subscribe(topic.name, this.group, async (batch, signal) => {
       const lanes = [...byKey(batch).values()].map(async (messages) => {
         while (messages.length > 0) await this.settle(messages.splice(0, length), handle, signal);
@@ -94,7 +98,7 @@ export class Consumers {
       signal.throwIfAborted();
       try {
         await handle(run);
-        for (const { topic } of run) this.observe(topic, 'handled');
+        this.observe(first.topic, 'handled', run.length);
         return;
       } catch (error) {
         if (error instanceof Unavailable) {
@@ -122,7 +126,7 @@ export class Consumers {
       'dead-reason': reason.slice(0, 500),
     };
     await this.bus.publish([{ ...message, topic: DEAD_LETTERS, headers }]);
-    this.observe(message.topic, 'dead-lettered');
+    this.observe(message.topic, 'dead-lettered', 1);
   }
 }
 

@@ -37,6 +37,8 @@ export class Courier {
       'Attempts at deliveries, by the state that each led to.',
       ['result'],
     );
+    // A counter that first appeared at 1 would not be seen to rise.
+    for (const result of ['delivered', 'pending', 'failed']) this.attempts.inc({ result }, 0);
   }
 
   async attempt(laneId: string): Promise<void> {

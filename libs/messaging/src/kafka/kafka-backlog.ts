@@ -6,6 +6,7 @@ import { DEAD_LETTERS, type Bus, type Log, type Message } from '../bus.js';
 import { deadLetter, replayOf, type DeadLetter } from '../dead-letters.js';
 import { createKafka, type KafkaOptions } from './connection.js';
 import { KafkaBus } from './kafka-bus.js';
+import { committedBy, rangesOf, restOf } from './offsets.js';
 import { readRanges, type Range, type Reading } from './read-range.js';
 import { toMessage } from './to-message.js';
 
@@ -73,11 +74,9 @@ export class KafkaBacklog extends Backlog {
 
   async unconsumed(topic: string, visit: Visitor<Message>): Promise<void> {
     const committed = await this.committedOffsets(topic).catch(unavailable);
-    const ranges = (await this.rangesOf(topic)).map(({ partition, start, end }) => {
-      const offsets = committed.map((offsets) => offsets.get(partition) ?? -1);
-      const slowest = offsets.length > 0 ? Math.min(...offsets) : -1;
-      // A group whose offset is out of range starts again from the beginning.
-      return { partition, start: slowest > start && slowest <= end ? slowest : start, end };
+    const ranges = (await this.rangesOf(topic)).map((range) => {
+      const offsets = committed.map((offsets) => offsets.get(range.partition) ?? -1);
+      return restOf(range, offsets.length > 0 ? Math.min(...offsets) : -1);
     });
     await this.read(topic, ranges, (records) =>
       visit(records.map((record) => toMessage(topic, record))),
@@ -140,18 +139,13 @@ export class KafkaBacklog extends Backlog {
     const ids = this.names.groups.map((group) => this.groupId(group, topic));
     const { groups } = await this.admin.describeGroups(ids);
     const committed: Map<number, number>[] = [];
-    for (const { groupId } of groups.filter(({ state }) => state !== 'Dead')) {
-      const [found] = await this.admin.fetchOffsets({ groupId, topics: [this.named(topic)] });
-      committed.push(
-        new Map(found?.partitions.map(({ partition, offset }) => [partition, +offset])),
-      );
-    }
+    for (const { groupId } of groups.filter(({ state }) => state !== 'Dead'))
+      committed.push(await committedBy(this.admin, groupId, this.named(topic)));
     return committed;
   }
 
-  private async rangesOf(topic: string): Promise<Range[]> {
-    const offsets = await this.admin.fetchTopicOffsets(this.named(topic)).catch(unavailable);
-    return offsets.map(({ partition, low, high }) => ({ partition, start: +low, end: +high }));
+  private rangesOf(topic: string): Promise<Range[]> {
+    return rangesOf(this.admin, this.named(topic)).catch(unavailable);
   }
 
   private read(topic: string, ranges: Range[], visit: Reading['visit']): Promise<void> {

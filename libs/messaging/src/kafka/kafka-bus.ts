@@ -1,9 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import kafkajs, { type Admin, type Kafka, type Producer, type TopicMessages } from 'kafkajs';
 import { Unavailable } from '#documents';
-import { Bus, inRuns, type BatchHandler, type Log, type Message } from '../bus.js';
+import {
+  Bus,
+  inRuns,
+  type BatchHandler,
+  type Lag,
+  type Log,
+  type Message,
+  type Reader,
+} from '../bus.js';
 import { onlyFor } from '../dead-letters.js';
 import { createKafka, type KafkaOptions } from './connection.js';
+import { LagMeter } from './lag-meter.js';
 import { Subscription, type Positions, type SubscriptionOptions } from './subscription.js';
 import { ensureTopics } from './topics.js';
 
@@ -15,6 +24,7 @@ export class KafkaBus extends Bus {
   private readonly kafka: Kafka;
   private readonly admin: Admin;
   private readonly producer: Producer;
+  private readonly meter: LagMeter;
   private readonly subscriptions: Subscription[] = [];
   /** Whether anything has gone wrong since the brokers last answered a probe. */
   private suspect = true;
@@ -27,6 +37,7 @@ export class KafkaBus extends Bus {
     super();
     this.kafka = createKafka(options, log, () => (this.suspect = true));
     this.admin = this.kafka.admin({ retry: { retries: 1, initialRetryTime: 100 } });
+    this.meter = new LagMeter(this.kafka);
     // Not Kafka's idempotent producer: consumers must allow for repeats in any case, and that
     // producer can fail for good after a reconnect.
     this.producer = this.kafka.producer({
@@ -67,7 +78,7 @@ export class KafkaBus extends Bus {
 
   subscribe(topic: string, group: string, handler: BatchHandler): Promise<void> {
     // No need to wait for the group to form: nothing is missed meanwhile.
-    const groupId = this.named(`${group}.${topic}`);
+    const groupId = this.groupId({ topic, group });
     this.start({ topic, groupId, handler: onlyFor(group, handler) });
     return Promise.resolve();
   }
@@ -86,6 +97,16 @@ export class KafkaBus extends Bus {
     return this.start({ topic, groupId, begin, handler }).started;
   }
 
+  async lag(readers: readonly Reader[]): Promise<Lag[]> {
+    const lags = await this.meter.measure(
+      readers.map((reader) => ({
+        groupId: this.groupId(reader),
+        kafkaTopic: this.named(reader.topic),
+      })),
+    );
+    return readers.map((reader, i) => ({ ...reader, lag: lags[i] as number }));
+  }
+
   async assertAvailable(): Promise<void> {
     if (this.suspect) await this.probe();
   }
@@ -101,7 +122,11 @@ export class KafkaBus extends Bus {
 
   async close(): Promise<void> {
     await this.unsubscribeAll();
-    await Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
+    await Promise.allSettled([
+      this.producer.disconnect(),
+      this.admin.disconnect(),
+      this.meter.close(),
+    ]);
   }
 
   /** One probe serves all who ask while it is under way. */
@@ -141,6 +166,10 @@ export class KafkaBus extends Bus {
       topic: this.named(topic),
       messages: messages.filter((message) => message.topic === topic),
     }));
+  }
+
+  private groupId({ group, topic }: Reader): string {
+    return this.named(`${group}.${topic}`);
   }
 
   private named(name: string): string {

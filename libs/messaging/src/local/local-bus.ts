@@ -1,10 +1,19 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { scan, transact, type Collection, type Store, type Write } from '#storage';
-import { Bus, DEAD_LETTERS, type BatchHandler, type Log, type Message } from '../bus.js';
+import {
+  Bus,
+  DEAD_LETTERS,
+  type BatchHandler,
+  type Lag,
+  type Log,
+  type Message,
+  type Reader,
+} from '../bus.js';
 import { onlyFor } from '../dead-letters.js';
 import { Periodic } from '../periodic.js';
 import { logOf, POSITIONS, REPLAYS } from './collections.js';
+import { Unread } from './unread.js';
 
 const BATCH = 200;
 /** How long a message outlives its consumption. */
@@ -21,6 +30,7 @@ export class LocalBus extends Bus {
   private readonly followers: Promise<void>[] = [];
   private readonly positions = new Map<string, Record<string, string>>();
   private readonly moved = new Set<string>();
+  private readonly unread = new Map<string, Unread>();
   private readonly chores: Periodic[];
   private sequence = 0;
   private lastSubscribed = Infinity;
@@ -74,6 +84,17 @@ export class LocalBus extends Bus {
   listen(topic: string, listener: (message: Message) => void): Promise<void> {
     this.appended.on(topic, listener);
     return Promise.resolve();
+  }
+
+  lag(readers: readonly Reader[]): Promise<Lag[]> {
+    return Promise.all(
+      readers.map(async ({ topic, group }) => {
+        const key = `${group} ${topic}`;
+        const unread = this.unread.get(key) ?? new Unread(this.store, topic);
+        this.unread.set(key, unread);
+        return { topic, group, lag: await unread.after(this.positionOf(topic, group)) };
+      }),
+    );
   }
 
   assertAvailable(): Promise<void> {

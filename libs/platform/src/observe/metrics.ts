@@ -1,4 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+
+/** Well under the ten seconds that Prometheus gives a scrape. */
+const PATIENCE_MS = 3000;
+
+type Sample<Label extends string> = [labels: Record<Label, string>, value: number];
 
 /** The process's Prometheus metrics. A label's value never comes from a request's own text. */
 export class Metrics {
@@ -38,6 +44,34 @@ export class Metrics {
       help,
       labelNames,
       registers: [this.registry],
+    });
+  }
+
+  /**
+   * A gauge that asks a server at each scrape. While that fails or is slow, the gauge is left out:
+   * an old value or a zero would mislead, and the other metrics matter most in an outage.
+   */
+  polled<Label extends string>(
+    name: string,
+    help: string,
+    labelNames: [Label, ...Label[]],
+    read: () => Promise<Sample<Label>[]>,
+  ): void {
+    let reading: Promise<Sample<Label>[]> | undefined;
+    new Gauge({
+      name: `cartulary_${name}`,
+      help,
+      labelNames,
+      registers: [this.registry],
+      async collect() {
+        // Scrapes share a question that is under way, so that none pile up at a stalled server.
+        reading ??= read()
+          .catch(() => [])
+          .finally(() => (reading = undefined));
+        const samples = await Promise.race([reading, sleep(PATIENCE_MS, [], { ref: false })]);
+        this.reset();
+        for (const [labels, value] of samples) this.set(labels, value);
+      },
     });
   }
 

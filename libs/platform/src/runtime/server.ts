@@ -16,6 +16,7 @@ import { DescribeController } from '../describe/describe.controller.js';
 import { createAdapter } from '../http/adapter.js';
 import { ErrorFilter } from '../http/errors.js';
 import { Health } from '../observe/health.js';
+import { trackLag } from '../observe/lag.js';
 import { Logger } from '../observe/logger.js';
 import { Metrics } from '../observe/metrics.js';
 import { ObserveController } from '../observe/observe.controller.js';
@@ -81,6 +82,7 @@ class Runtime implements Server {
     const bus = await backend.openBus();
     this.closers.push(() => bus.close());
     health.add('bus', () => bus.ping());
+    trackLag(metrics, bus, settings);
 
     const imports: DynamicModule[] = [];
     for (const service of services)
@@ -146,8 +148,8 @@ class Runtime implements Server {
     }
     this.health.add(`${name} database`, () => store.ping());
     this.metrics.trackOutbox(name, () => outbox.ageSeconds);
-    const consumers = new Consumers(bus, name, log, (topic, fate) =>
-      this.metrics.messages.inc({ service: name, topic, fate }),
+    const consumers = new Consumers(bus, name, log, (topic, fate, count) =>
+      this.metrics.messages.inc({ service: name, topic, fate }, count),
     );
 
     return {
