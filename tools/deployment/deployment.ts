@@ -3,7 +3,8 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ROOT } from '../cache.js';
 import { Child, freePort } from './child.js';
-import { SERVICES, startGateway, type ServiceName } from './gateway.js';
+import { SERVICES, startGateway, type Ports, type ServiceName } from './gateway.js';
+import { startNginx } from './nginx.js';
 import { dropNamespace, obtainServers, scratchFolder, type Servers } from './servers.js';
 
 export const BUILT_CLI = join(ROOT, 'dist/apps/cli/src/main.js');
@@ -36,6 +37,8 @@ export interface Options {
   port?: number;
   /** How many of each service a cluster has. */
   instances?: number;
+  /** Puts a cluster behind nginx, as it is deployed, in place of the small gateway in this process. */
+  nginx?: boolean;
 }
 
 export async function startStandalone(options?: Options): Promise<Deployment> {
@@ -62,8 +65,7 @@ export async function prepareStandalone(options: Options = {}): Promise<Deployme
 /** A cluster whose processes are yet to be started. */
 export async function prepareCluster(servers: Servers, options: Options = {}): Promise<Deployment> {
   const port = options.port ?? (await freePort());
-  const ports: Record<ServiceName, number[]> = { repository: [], registry: [], notification: [] };
-  const gateway = await startGateway(port, ports);
+  const ports: Ports = { repository: [], registry: [], notification: [] };
   const folder = await scratchFolder();
   const url = `http://127.0.0.1:${port}`;
   const namespace = `trial-${randomBytes(5).toString('hex')}`;
@@ -83,8 +85,12 @@ export async function prepareCluster(servers: Servers, options: Options = {}): P
       instances.push(instance(folder, service, own, settings));
     }
   }
+  const stopProxy = await startProxy(port, ports, folder, options).catch(async (error: unknown) => {
+    await rm(folder, { recursive: true, force: true });
+    throw error;
+  });
   const stop: Deployment['stop'] = async ({ keepData } = {}) => {
-    gateway.close().closeAllConnections();
+    await stopProxy();
     await Promise.all(instances.map(({ child }) => child.stop('SIGKILL')));
     await rm(folder, { recursive: true, force: true });
     if (!keepData) await dropNamespace(servers, namespace);
@@ -108,6 +114,21 @@ export async function startWholeCluster(
     await servers.stop();
     throw error;
   }
+}
+
+/** Gives the way to stop it. */
+async function startProxy(
+  port: number,
+  ports: Ports,
+  folder: string,
+  { nginx }: Options,
+): Promise<() => unknown> {
+  if (nginx) {
+    const child = await startNginx(port, ports, folder);
+    return () => child.stop('SIGKILL');
+  }
+  const gateway = await startGateway(port, ports);
+  return () => gateway.close().closeAllConnections();
 }
 
 async function started(deployment: Deployment): Promise<Deployment> {

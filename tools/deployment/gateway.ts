@@ -13,22 +13,23 @@ export const SERVICES = ['repository', 'registry', 'notification'] as const;
 
 export type ServiceName = (typeof SERVICES)[number];
 
-/** Which service answers a request. Any reverse proxy in front of a cluster needs these rules. */
+/** Where each service's instances listen, on loopback. */
+export type Ports = Record<ServiceName, number[]>;
+
+/** Which service answers a request. `deploy/nginx/nginx.conf` has the same rules. */
 export function serviceFor(method: string, url: string): ServiceName {
   // Each release's base has the same routes.
   const path = url.replace(/^\/fhir\/(r4b?|stu3|dstu2)\b/, '/fhir');
   if (/^\/api\/(subscriptions|deliveries|events)\b/.test(path)) return 'notification';
-  if (/^\/fhir\/(Subscription|Basic)\b(?!.*\/(\$|%24)validate$)/.test(path)) return 'notification';
-  if (/^\/(api\/submissions|fhir\/Binary)\b/.test(path)) return 'repository';
-  const isRead = method === 'GET' || method === 'HEAD' || path.endsWith('/_search');
+  if (/^\/fhir\/(Subscription|Basic)\b(?!.*\/(\$|%24)validate\/?$)/.test(path))
+    return 'notification';
+  if (/^\/(api\/submissions|xds\/repository|fhir\/Binary)\b/.test(path)) return 'repository';
+  const isRead = method === 'GET' || method === 'HEAD' || /\/_search\/?$/.test(path);
   return isRead || !path.startsWith('/fhir') ? 'registry' : 'repository';
 }
 
 /** A small reverse proxy for trials and tests. Each service's instances take turns. */
-export async function startGateway(
-  port: number,
-  instances: Record<ServiceName, number[]>,
-): Promise<Server> {
+export async function startGateway(port: number, instances: Ports): Promise<Server> {
   const agent = new Agent({ keepAlive: true });
   const turns = { repository: 0, registry: 0, notification: 0 };
 
