@@ -3,11 +3,11 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { extract } from 'tar';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { ROOT, run } from '../tools/cache.js';
-import { Child, freePort } from '../tools/deployment/child.js';
-import { environmentWith } from '../tools/deployment/deployment.js';
-import { scratchFolder } from '../tools/deployment/servers.js';
-import { clientFor } from './support/client.js';
+import { ROOT, run } from '../../tools/cache.js';
+import { Child, freePort } from '../../tools/deployment/child.js';
+import { environmentWith } from '../../tools/deployment/deployment.js';
+import { scratchFolder } from '../../tools/deployment/servers.js';
+import { clientFor } from '../support/client.js';
 
 async function pack(folder) {
   await run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], ROOT);
