@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { readParty } from '#client';
 import { localTarget } from '#documents/references';
-import type { Control } from '../ui/form.js';
+import { Field, type Control } from '../ui/form.js';
 import { Icon } from '../ui/icon.js';
 import { useLoad } from '../ui/load.js';
 import { messagesOf } from '../ui/notice.js';
@@ -13,7 +13,9 @@ export const PATIENTS = ['Patient'];
 export const RECIPIENTS = ['Practitioner', 'Organization'];
 
 interface Props {
-  control: Control;
+  label: string;
+  hint?: string;
+  errors: readonly string[];
   types: readonly string[];
   chosen: readonly Person[];
   onChange: (chosen: Person[]) => void;
@@ -25,8 +27,13 @@ export const UNKNOWN = 'Not known here';
 
 const PAUSE_MS = 250;
 
+export function PartyField(props: Props): JSX.Element {
+  return <Field {...props}>{(control) => <Picker {...props} control={control} />}</Field>;
+}
+
 /** Chooses parties by searching, as WAI-ARIA's combobox does. Nobody is ever chosen by default. */
-export function PartyPicker({ control, types, chosen, onChange, isSingle }: Props): JSX.Element {
+function Picker(props: Props & { control: Control }): JSX.Element {
+  const { control, types, chosen, onChange, isSingle } = props;
   const input = useRef<HTMLInputElement>(null);
   const [text, setText] = useState('');
   const [active, setActive] = useState(-1);

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { Described, PartyPicker, PATIENTS, RECIPIENTS, UNKNOWN } from '../parties/picker.js';
+import { Described, PartyField, PATIENTS, RECIPIENTS, UNKNOWN } from '../parties/picker.js';
 import { go } from '../routes.js';
 import { useAction } from '../ui/action.js';
 import { byField, ELSEWHERE, Field, Form, Mistakes } from '../ui/form.js';
@@ -83,43 +83,39 @@ export function SubmitForm({ replaces, ...beginning }: Beginning): JSX.Element {
             onChange={(changed) => files.change(enclosure.key, changed)}
           />
         ))}
-        <Field label="Patient" errors={errors('patient')}>
-          {(control) =>
-            replaces && patient ? (
-              <output id={control.id} class="fixed">
+        {replaces && patient ? (
+          <Field label="Patient" errors={errors('patient')}>
+            {({ id }) => (
+              <output id={id} class="fixed">
                 <Described person={patient} />
               </output>
-            ) : (
-              <PartyPicker
-                control={control}
-                types={PATIENTS}
-                chosen={patient ? [patient] : []}
-                onChange={([one]) => setPatient(one)}
-                isSingle
-              />
-            )
-          }
-        </Field>
+            )}
+          </Field>
+        ) : (
+          <PartyField
+            label="Patient"
+            errors={errors('patient')}
+            types={PATIENTS}
+            chosen={patient ? [patient] : []}
+            onChange={([one]) => setPatient(one)}
+            isSingle
+          />
+        )}
         {patient?.remark === UNKNOWN && (
           <Doubt key={patient.key} answer="This is a new patient">
             No patient and no document here has this identifier. If it is mistyped, nobody will find
             these documents.
           </Doubt>
         )}
-        <Field
+        <PartyField
           label="Recipients"
           hint="Optional. Practitioners or organisations, or any reference or system|value."
           errors={errors('recipients')}
-        >
-          {(control) => (
-            <PartyPicker
-              control={control}
-              types={RECIPIENTS}
-              chosen={recipients}
-              onChange={setRecipients}
-            />
-          )}
-        </Field>
+
+          types={RECIPIENTS}
+          chosen={recipients}
+          onChange={setRecipients}
+        />
         <Field
           label="Description"
           hint="Optional. It heads the set on the patient’s timeline."

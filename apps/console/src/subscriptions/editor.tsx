@@ -4,7 +4,7 @@ import type { Subscription } from '#client';
 import { exchange } from '../api.js';
 import { lookUp } from '../parties/lookup.js';
 import type { Person } from '../parties/person.js';
-import { PartyPicker, PATIENTS, RECIPIENTS } from '../parties/picker.js';
+import { PartyField, PATIENTS, RECIPIENTS } from '../parties/picker.js';
 import { useAction } from '../ui/action.js';
 import { Dialog } from '../ui/dialog.js';
 import { byField, ELSEWHERE, Errors, Field, Form, Mistakes } from '../ui/form.js';
@@ -123,32 +123,25 @@ function EditorForm({
           </Field>
         )}
         <EventChoices patterns={events} errors={errors('events')} onChange={setEvents} />
-        <Field
+        <PartyField
           label="Recipient"
           hint="Optional. Only sets addressed to them, and this counts as telling them."
           errors={errors('recipient')}
-        >
-          {(control) => (
-            <PartyPicker
-              control={control}
-              types={RECIPIENTS}
-              chosen={recipients}
-              onChange={setRecipients}
-              isSingle
-            />
-          )}
-        </Field>
-        <Field label="Patient" hint="Optional. Only sets about them." errors={errors('patient')}>
-          {(control) => (
-            <PartyPicker
-              control={control}
-              types={PATIENTS}
-              chosen={patients}
-              onChange={setPatients}
-              isSingle
-            />
-          )}
-        </Field>
+
+          types={RECIPIENTS}
+          chosen={recipients}
+          onChange={setRecipients}
+          isSingle
+        />
+        <PartyField
+          label="Patient"
+          hint="Optional. Only sets about them."
+          errors={errors('patient')}
+          types={PATIENTS}
+          chosen={patients}
+          onChange={setPatients}
+          isSingle
+        />
         <Errors of={errors(ELSEWHERE)} />
         <div class="actions">
           <button type="button" onClick={onClose}>
