@@ -20,6 +20,7 @@ function isInstalled() {
 }
 
 if (!isInstalled()) {
+  process.env.JOBS ??= 'max';
   run(
     'Installing dependencies. Compiling SQLite, where that is needed, takes a few minutes.',
     'npm ci --include=dev --loglevel=error',

@@ -140,6 +140,7 @@ export async function drop(page, ...files) {
     return transfer;
   }, files);
   await page.locator('.drop-zone').dispatchEvent('drop', { dataTransfer });
+  await page.getByText(files.at(-1)[0]).first().waitFor();
 }
 
 /** Presses Tab until the target has the focus. */

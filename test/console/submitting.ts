@@ -75,7 +75,6 @@ export function submitting(api) {
     await link(page, 'Consultation').click();
     await link(page, 'Replace').click();
     await drop(page, ['v2.txt', 'Dear doctor']);
-    await page.getByText('v2.txt').waitFor();
     await audit(page, 'replace');
     await button(page, 'Replace the document').click();
     await textOf(page.getByRole('article').first()).toMatch(/Consult note.*Replaces Consultation/s);
@@ -161,7 +160,7 @@ export function submittingAmiss(api, { folder }) {
   it('files a set once when its answer is lost, whether or not the form is then changed', async () => {
     const patient = await namedPatient(api);
     const page = await visit(api.url, `submit?patient=${patient.reference}`);
-    await drop(page, ['once.txt', 'once']);
+    await Promise.all([page.waitForResponse(/hash=/), drop(page, ['once.txt', 'once'])]);
     await page.route('**/fhir', (route) => route.fetch().then(() => route.abort()), { times: 1 });
     await button(page, 'Submit the set').click();
     await textOf(page.getByRole('alert')).toContain('may have been registered');

@@ -1,8 +1,12 @@
 import type { Attachment } from '#documents';
 import { exchange } from '../api.js';
+import { createSignal } from '../ui/signal.js';
 
 /** A browser can hash only what it holds in memory whole, and only on HTTPS or loopback. */
 const MAX_HASHED_BYTES = 256 * 1024 * 1024;
+
+/** How many times bytes have been fetched. Each is a read in the audit trail. */
+export const fetches = createSignal(0);
 
 /** A document's bytes, if they are the ones that were registered. */
 export async function fetchBytes(
@@ -11,6 +15,7 @@ export async function fetchBytes(
   signal?: AbortSignal,
 ): Promise<Blob> {
   const response = await exchange.send(`fhir/${binary}`, { headers: { accept: '*/*' }, signal });
+  fetches.set(fetches.get() + 1);
   const bytes = await response.blob();
   const actual = await hashOf(bytes);
   if (bytes.size !== (size ?? bytes.size) || (hash && actual && actual !== hash)) {

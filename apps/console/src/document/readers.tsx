@@ -8,6 +8,7 @@ import { Loading } from '../ui/load.js';
 import { Panel } from '../ui/page.js';
 import { More, usePages } from '../ui/paging.js';
 import { Time } from '../ui/time.js';
+import { fetches } from './bytes.js';
 
 interface AuditEvent extends Resource {
   recorded: string;
@@ -17,16 +18,17 @@ interface AuditEvent extends Resource {
 }
 
 /** A read takes a moment to reach the trail, and the user's own belongs in the list. */
-const SETTLE_MS = 1500;
+const LOOK_AGAIN_MS = [1500, 10_000];
 
 export function Readers({ document }: { document: DocumentReference }): JSX.Element {
   const query = { entity: referenceTo(document), action: 'R', _count: 30, _total: 'none' };
   const reads = usePages((call) => exchange.find<AuditEvent>('AuditEvent', { ...call, query }), []);
-  useEffect(() => {
-    const timer = setTimeout(reads.reload, SETTLE_MS);
-    return () => clearTimeout(timer);
-  }, []);
   const isClosed = reads.error instanceof Refused && reads.error.status === 403;
+  const fetched = fetches.use();
+  useEffect(() => {
+    const timers = isClosed ? [] : LOOK_AGAIN_MS.map((ms) => setTimeout(reads.reload, ms));
+    return () => timers.forEach(clearTimeout);
+  }, [fetched, isClosed]);
 
   return (
     <Panel title="Who read it">

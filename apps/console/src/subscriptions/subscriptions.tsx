@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Listed, Subscription } from '#client';
 import { exchange } from '../api.js';
 import { useLabels } from '../parties/labels.js';
+import { href } from '../routes.js';
 import { Loading } from '../ui/load.js';
 import { Empty } from '../ui/notice.js';
 import { Page } from '../ui/page.js';
@@ -12,13 +13,13 @@ import { Editor } from './editor.js';
 import { Secret } from './secret.js';
 import { SubscriptionRow } from './subscription-row.js';
 
-/** With a `recipient`, it opens on a new subscription for them. */
+/** With a `recipient`, it lists theirs, and opens on a new one for them. */
 export function Subscriptions({ recipient }: { recipient?: string }): JSX.Element {
   const list = usePages(
     (call) =>
       exchange.page<Listed<Subscription>>('api/subscriptions', {
         ...call,
-        query: { order: 'newest', limit: 25 },
+        query: { recipient, order: 'newest', limit: 25 },
       }),
     [],
   );
@@ -27,7 +28,10 @@ export function Subscriptions({ recipient }: { recipient?: string }): JSX.Elemen
   );
   const [secret, setSecret] = useState<string>();
   const subscriptions = list.value?.flatMap(({ items }) => items) ?? [];
-  const labelOf = useLabels(subscriptions.flatMap((one) => [one.recipient, one.patient]));
+  const labelOf = useLabels([
+    recipient,
+    ...subscriptions.flatMap((one) => [one.recipient, one.patient]),
+  ]);
   const changed = (news: string, answer?: { secret?: string }): void => {
     setEdited(undefined);
     setSecret(answer?.secret);
@@ -38,9 +42,17 @@ export function Subscriptions({ recipient }: { recipient?: string }): JSX.Elemen
   return (
     <Page
       title="Subscriptions"
-      lead="Where events are sent, by signed webhook or by e-mail."
+      lead={
+        recipient ? (
+          <>
+            Those that name {labelOf(recipient)}. <a href={href('subscriptions')}>Show all</a>
+          </>
+        ) : (
+          'Where events are sent, by signed webhook or by e-mail.'
+        )
+      }
       actions={
-        <button class="primary" onClick={() => setEdited({})}>
+        <button class="primary" onClick={() => setEdited({ recipient })}>
           New subscription
         </button>
       }
