@@ -55,7 +55,7 @@ export function previews(api) {
     await textOf(shown.locator('pre')).toBe('Sinus rhythm');
     expect(await corner()).toEqual([0, 102, 102, 255]);
     await audit(page, 'pdf');
-    await button(shown, 'Next page').click();
+    await button(shown, 'Next').click();
     await expect.poll(() => shown.locator('pre').textContent()).toBe('No change');
     expect(await shown.locator('.notice').allInnerTexts()).toEqual([
       expect.stringContaining('An image could not be drawn'),

@@ -42,11 +42,11 @@ function Pages({ pdf }: { pdf: PDFDocumentProxy }): JSX.Element {
     <div class="stage">
       {pdf.numPages > 1 && (
         <div class="actions small">
-          {turn('Previous page', number - 1)}
+          {turn('Previous', number - 1)}
           <span role="status">
             Page {number} of {pdf.numPages}
           </span>
-          {turn('Next page', number + 1)}
+          {turn('Next', number + 1)}
         </div>
       )}
       <Failure error={drawn.error} />
