@@ -89,6 +89,7 @@ export function previews(api) {
     const dose = 'Digoxin 125 µg';
     await show('text/plain', Buffer.from(dose, 'latin1'));
     await textOf(shown.locator('pre')).toBe(dose);
+    await textOf(shown.locator('.notice')).toContain('encoding had to be guessed');
   });
 
   it('runs nothing and fetches nothing that a document or its metadata holds', async () => {

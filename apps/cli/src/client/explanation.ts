@@ -52,7 +52,8 @@ function refusalLines({ status, complaints }: Refused): string[] {
 }
 
 function inWords({ message, field, code }: Complaint): string {
-  return `${field ? `${field}: ` : ''}${message}${code ? ` (${code})` : ''}`;
+  const place = field && !message.startsWith(`${field} `) ? `${field}: ` : '';
+  return `${place}${message}${code ? ` (${code})` : ''}`;
 }
 
 function outageLines(error: Unreachable): string[] {

@@ -1,6 +1,6 @@
-import { Refused } from '#client';
+import { partyName, Refused } from '#client';
 import type { DocumentReference, Resource } from '#documents';
-import { isAboutPatient, RESOURCE_ID } from '#documents/references';
+import { containedTarget, isAboutPatient, RESOURCE_ID } from '#documents/references';
 import { exchange } from '../api.js';
 import { lookUp } from '../parties/lookup.js';
 import { personAt, type Person } from '../parties/person.js';
@@ -34,7 +34,14 @@ export async function loadDocument(id: string, signal: AbortSignal): Promise<Doc
       ? personAt(document.subject, document, included)
       : undefined;
   const known = named && !named.record ? await lookUp(named.key, 'Patient', signal) : undefined;
-  const patient = known?.record ? known : named;
+  const patient = known?.record ? known : named && asSenderKnows(named, document);
   const records = [...included, document];
   return { document, patient, shelf: new Shelf(records, await strangersAmong(records, signal)) };
+}
+
+/** A patient who is not registered may have a name in the document's own metadata. */
+function asSenderKnows(patient: Person, document: DocumentReference): Person {
+  const details = containedTarget(document.context?.sourcePatientInfo ?? {}, document);
+  const label = details && !patient.record ? partyName(details) : undefined;
+  return label ? { ...patient, label, details } : patient;
 }

@@ -48,14 +48,19 @@ export function personAt(
 }
 
 /** What tells two people of one name apart. */
-export function particularsOf({ key, record, details, remark }: Person): string[] {
+export function particularsOf({ key, label, record, details, remark }: Person): string[] {
   const { resourceType, birthDate, gender } = record ?? details ?? {};
   const ids = record?.identifier?.slice(0, 3).map(({ value }) => value) ?? [];
   return [
     resourceType !== 'Patient' && resourceType,
     birthDate && `Born ${timeText(birthDate)}`,
     gender && gender.charAt(0).toUpperCase() + gender.slice(1),
-    ...(record ? ids : [key.replace('|', ' | ')]),
+    ...(record
+      ? ids
+      : key
+          .split('|')
+          .reverse()
+          .filter((part) => part !== label)),
     record && survivorOf(record) && 'Merged into another record',
     remark,
   ].filter((part) => typeof part === 'string');

@@ -24,5 +24,10 @@ it.each([
   ],
   ['UTF-8 under a charset that does not exist', Buffer.from(DOSE), 'text/plain; charset=odd', DOSE],
 ])('reads %s', (_, bytes, type, text) => {
-  expect(decodeText(bytes, type)).toContain(text);
+  expect(decodeText(bytes, type).text).toContain(text);
+});
+
+it('says that it guessed when one stray byte spoils UTF-8', () => {
+  expect(decodeText(Buffer.from(DOSE)).isGuess).toBe(false);
+  expect(decodeText(Buffer.concat([Buffer.from(DOSE), Buffer.of(0xe9)])).isGuess).toBe(true);
 });

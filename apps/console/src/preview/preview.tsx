@@ -60,12 +60,21 @@ function Picture({ bytes, contentType }: Props): JSX.Element {
 
 function Textual({ bytes, contentType }: Props): JSX.Element {
   const read = useLoad(async () => {
-    const text = decodeText(new Uint8Array(await bytes.arrayBuffer()), contentType);
-    return { text, cda: kindOf(contentType) === 'xml' ? parseCda(text) : undefined };
+    const { text, isGuess } = decodeText(new Uint8Array(await bytes.arrayBuffer()), contentType);
+    return { text, isGuess, cda: kindOf(contentType) === 'xml' ? parseCda(text) : undefined };
   }, [bytes]);
   return (
     <Loading of={read}>
-      {({ text, cda }) => (cda ? <Cda cda={cda} /> : <Plain text={text} />)}
+      {({ text, isGuess, cda }) => (
+        <>
+          {isGuess && (
+            <Notice tone="warn">
+              Its encoding had to be guessed, so accents and signs such as µ may be shown wrongly.
+            </Notice>
+          )}
+          {cda ? <Cda cda={cda} /> : <Plain text={text} />}
+        </>
+      )}
     </Loading>
   );
 }

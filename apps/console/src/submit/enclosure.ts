@@ -47,11 +47,11 @@ export async function enclose(file: File): Promise<Enclosure> {
   // The extension of an unknown type is all that says what opens it.
   const title = byName === UNKNOWN ? file.name : file.name.replace(/(?<=.)\.\w+$/, '');
   const plain = { key: ++count, file, contentType, title, hash: await hashOf(file) };
-  if (!/^\s*<(.*<)?([\w.-]+:)?ClinicalDocument[\s>]/s.test(decodeText(new Uint8Array(head), '')))
+  if (!/^\s*<(.*<)?([\w.-]+:)?ClinicalDocument[\s>]/s.test(decodeText(new Uint8Array(head)).text))
     return plain;
 
   const bytes = file.size <= MAX_PARSED_BYTES ? await file.arrayBuffer() : undefined;
-  const cda = bytes && parseCda(decodeText(new Uint8Array(bytes), ''));
+  const cda = bytes && parseCda(decodeText(new Uint8Array(bytes)).text);
   if (!cda) return { ...plain, about: [] };
   return withHeader(
     kindOf(contentType) === 'xml' ? plain : { ...plain, contentType: 'text/xml' },
