@@ -17,10 +17,10 @@ function digestOfSources() {
   return hash.digest('hex');
 }
 
-if (!existsSync('node_modules/vite')) {
-  console.error('Not building, since the development dependencies are not installed.');
-} else if (read('dist/.built') !== digestOfSources()) {
+if (existsSync('node_modules/vite')) {
   const digest = digestOfSources();
-  run('Building.', 'npm run --silent build');
-  writeFileSync('dist/.built', digest);
-}
+  if (read('dist/.built') !== digest) {
+    run('Building.', 'npm run --silent build');
+    writeFileSync('dist/.built', digest);
+  }
+} else console.error('Not building, since the development dependencies are not installed.');

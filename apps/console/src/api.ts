@@ -1,4 +1,5 @@
 import { Exchange, Refused, type Call } from '#client';
+import { ADDRESS } from './address.js';
 import { currentToken, expire, renewIfDue } from './session/session.js';
 
 /** The server that served this page, as whoever is signed in. */
@@ -9,7 +10,7 @@ class OwnServer extends Exchange {
   }
 }
 
-export const exchange = new OwnServer(new URL('.', document.baseURI).href, currentToken);
+export const exchange = new OwnServer(ADDRESS, currentToken);
 
 /** Makes a request with a token that is still good, or else asks the user for another. */
 export async function signedIn<Answer>(request: () => Promise<Answer>): Promise<Answer> {

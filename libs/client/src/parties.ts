@@ -1,7 +1,11 @@
 // A party as people type it: a reference, or `system|value`.
-import type { Identifier, Reference } from '#documents';
+import type { Identifier, Reference, Resource } from '#documents';
 import { isIdentifierName, localTarget, typeInUrl } from '#documents/references';
 import type { Query } from './exchange.js';
+
+export function referenceTo({ resourceType, id = '' }: Resource): string {
+  return `${resourceType}/${id}`;
+}
 
 export function readParty(name: string): Reference | undefined {
   const [, system, value] = /^([^\s|]+)\|(.+)$/.exec(name) ?? [];

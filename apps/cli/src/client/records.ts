@@ -1,20 +1,10 @@
-import { Refused, type Exchange } from '#client';
+import { referenceTo, Refused, type Exchange } from '#client';
 import type { DocumentManifest, DocumentReference } from '#documents';
 import { quote } from '#documents/failures';
 import { localTarget } from '#documents/references';
 import { Failure } from '../maintenance/failure.js';
 
 export type Shared = DocumentReference | DocumentManifest;
-
-export function referenceTo({
-  resourceType,
-  id = '',
-}: {
-  resourceType: string;
-  id?: string;
-}): string {
-  return `${resourceType}/${id}`;
-}
 
 /** The references that a document or set may have, given its id, its reference or its URL. */
 export async function referencesFor(exchange: Exchange, text: string): Promise<string[]> {

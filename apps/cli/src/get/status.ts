@@ -1,6 +1,6 @@
-import type { Exchange } from '#client';
+import { referenceTo, type Exchange } from '#client';
 import type { DocumentReference } from '#documents';
-import { all, ifAllowed, referenceTo } from '../client/records.js';
+import { all, ifAllowed } from '../client/records.js';
 import { Failure } from '../maintenance/failure.js';
 import { remark } from '../terminal/output.js';
 

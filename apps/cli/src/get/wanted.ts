@@ -1,7 +1,7 @@
-import type { Exchange } from '#client';
+import { referenceTo, type Exchange } from '#client';
 import type { Attachment, DocumentManifest, DocumentReference } from '#documents';
 import { localTarget } from '#documents/references';
-import { readShared, referenceTo } from '../client/records.js';
+import { readShared } from '../client/records.js';
 import { Failure } from '../maintenance/failure.js';
 import { remark } from '../terminal/output.js';
 

@@ -1,15 +1,9 @@
 import { createInterface } from 'node:readline/promises';
 import { Command } from 'commander';
-import { documentTitle, setTitle, type Exchange } from '#client';
+import { documentTitle, referenceTo, setTitle, type Exchange } from '#client';
 import { actOnServer } from '../client/action.js';
 import { forEach, type Done } from '../client/each.js';
-import {
-  ifAllowed,
-  readShared,
-  referencesFor,
-  referenceTo,
-  type Shared,
-} from '../client/records.js';
+import { ifAllowed, readShared, referencesFor, type Shared } from '../client/records.js';
 import { patientOf } from '../find/columns.js';
 import { Failure } from '../maintenance/failure.js';
 import { remark } from '../terminal/output.js';

@@ -1,9 +1,8 @@
 import type { JSX } from 'preact';
-import { documentTitle } from '#client';
+import { documentTitle, referenceTo } from '#client';
 import { isReadable } from '#documents/status';
 import { exchange } from '../api.js';
 import { PatientLine } from '../parties/patient-line.js';
-import { referenceTo } from '../parties/person.js';
 import { href } from '../routes.js';
 import { Irreversible } from '../ui/dialog.js';
 import { Loading, useLoad, useReloadOnReturn } from '../ui/load.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
+import { referenceTo } from '#client';
 import type { DocumentReference } from '#documents';
 import { exchange } from '../api.js';
-import { referenceTo } from '../parties/person.js';
 import { stateLabel } from '../ui/badge.js';
 import { Loading } from '../ui/load.js';
 import { Panel } from '../ui/page.js';

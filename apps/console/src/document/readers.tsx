@@ -1,9 +1,8 @@
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { Refused } from '#client';
+import { referenceTo, Refused } from '#client';
 import type { Coding, DocumentReference, Reference, Resource } from '#documents';
 import { exchange } from '../api.js';
-import { referenceTo } from '../parties/person.js';
 import { Loading } from '../ui/load.js';
 import { Panel } from '../ui/page.js';
 import { More, usePages } from '../ui/paging.js';

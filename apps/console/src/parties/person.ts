@@ -1,4 +1,4 @@
-import { partyName, type NamedParty } from '#client';
+import { partyName, referenceTo, type NamedParty } from '#client';
 import type { Identifier, Reference, Resource } from '#documents';
 import { containedTarget, filingNames, isIdentifierName, localTarget } from '#documents/references';
 import { timeText } from '../ui/time.js';
@@ -14,10 +14,6 @@ export interface Person {
   details?: NamedParty;
   /** Why there is no record. */
   remark?: string;
-}
-
-export function referenceTo({ resourceType, id = '' }: Resource): string {
-  return `${resourceType}/${id}`;
 }
 
 export function registered(record: NamedParty): Person {

@@ -1,6 +1,7 @@
 // OpenID Connect's code flow with PKCE, as a public client.
 import * as oauth4 from 'oauth4webapi';
 import { Exchange, type Signpost } from '#client';
+import { ADDRESS } from '../address.js';
 import type { Session } from './session.js';
 
 export type OAuth = NonNullable<NonNullable<Signpost['signIn']>['oauth']>;
@@ -14,7 +15,6 @@ interface Departure {
 }
 
 const KEY = 'cartulary departure';
-const redirectUri = new URL('.', document.baseURI).href;
 
 /** Leaves for the identity server, which sends the browser back to the console's own address. */
 export async function begin({ clientId, scope, audience }: OAuth): Promise<void> {
@@ -33,7 +33,7 @@ export async function begin({ clientId, scope, audience }: OAuth): Promise<void>
     withQuery(endpoint, {
       response_type: 'code',
       client_id: clientId,
-      redirect_uri: redirectUri,
+      redirect_uri: ADDRESS,
       scope,
       aud: audience,
       state: departure.state,
@@ -52,7 +52,7 @@ export async function finish({ clientId }: OAuth): Promise<Session> {
   const answer = new URL(location.href);
   const departure = JSON.parse(sessionStorage.getItem(KEY) ?? 'null') as Departure | null;
   sessionStorage.removeItem(KEY);
-  history.replaceState(null, '', redirectUri + (departure?.hash ?? ''));
+  history.replaceState(null, '', ADDRESS + (departure?.hash ?? ''));
   dispatchEvent(new HashChangeEvent('hashchange'));
   if (!departure) throw new Error('it was not begun in this tab');
 
@@ -62,7 +62,7 @@ export async function finish({ clientId }: OAuth): Promise<Session> {
     client,
     oauth4.None(),
     oauth4.validateAuthResponse(server, client, answer, departure.state),
-    redirectUri,
+    ADDRESS,
     departure.verifier,
     optionsFor(server),
   );
@@ -90,7 +90,7 @@ export async function exitUrl({ clientId }: OAuth, idToken: string): Promise<str
   const query = {
     client_id: clientId,
     id_token_hint: idToken,
-    post_logout_redirect_uri: redirectUri,
+    post_logout_redirect_uri: ADDRESS,
   };
   return endpoint && withQuery(endpoint, query);
 }
@@ -101,7 +101,7 @@ export function reasonFor(error: unknown): string {
 }
 
 function identityServer(): Promise<oauth4.AuthorizationServer> {
-  return new Exchange(redirectUri).json('fhir/.well-known/smart-configuration');
+  return new Exchange(ADDRESS).json('fhir/.well-known/smart-configuration');
 }
 
 /** Plain HTTP is the operator's choice, as it is for the server's own calls to the issuer. */

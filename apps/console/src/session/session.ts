@@ -1,6 +1,7 @@
 // Who is signed in. It lasts as long as the tab, and no cookie is involved.
 import { decodeJwt } from 'jose/jwt/decode';
 import { Exchange, type Signpost } from '#client';
+import { ADDRESS } from '../address.js';
 import { createSignal } from '../ui/signal.js';
 import * as oidc from './oidc.js';
 
@@ -12,8 +13,7 @@ export interface Session {
   renewAt?: number;
 }
 
-const base = new URL('.', document.baseURI).href;
-const KEY = `cartulary session ${base}`;
+const KEY = `cartulary session ${ADDRESS}`;
 
 const stored = sessionStorage.getItem(KEY);
 const session = createSignal(stored ? (JSON.parse(stored) as Session) : undefined);
@@ -28,7 +28,7 @@ let renewal: Promise<void> | undefined;
 
 /** Learns what the server asks of its users, and finishes a sign-in that has just come back. */
 export async function start(): Promise<Signpost> {
-  const signpost = await new Exchange(base).json<Signpost>('');
+  const signpost = await new Exchange(ADDRESS).json<Signpost>('');
   oauth = signpost.signIn?.oauth;
   if (!signpost.signIn) keep(undefined);
   if (oauth && oidc.isReturning())
@@ -42,7 +42,7 @@ export function currentToken(): string | undefined {
 
 /** Tries a token on a route that takes any, so that a bad one is refused where it was typed. */
 export async function signInWith(token: string): Promise<void> {
-  await new Exchange(base, () => token).json('fhir/$versions');
+  await new Exchange(ADDRESS, () => token).json('fhir/$versions');
   keep({ token });
 }
 
@@ -72,7 +72,7 @@ export async function signOut(): Promise<void> {
   const { idToken } = session.get() ?? {};
   sessionStorage.clear();
   keep(undefined);
-  history.replaceState(null, '', base);
+  history.replaceState(null, '', ADDRESS);
   const exit = oauth && idToken && (await oidc.exitUrl(oauth, idToken).catch(() => undefined));
   if (exit) location.assign(exit);
   else location.reload();

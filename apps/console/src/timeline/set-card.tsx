@@ -1,11 +1,11 @@
 import type { JSX } from 'preact';
-import { conceptText, documentTitle, setTitle, sizeText } from '#client';
+import { conceptText, documentTitle, referenceTo, setTitle, sizeText } from '#client';
 import type { DocumentManifest, DocumentReference, Reference } from '#documents';
 import { addresseesOf } from '#documents/recipients';
 import { localId } from '#documents/references';
 import { exchange } from '../api.js';
 import { formatName } from '../document/formats.js';
-import { personAt, referenceTo } from '../parties/person.js';
+import { personAt } from '../parties/person.js';
 import { href } from '../routes.js';
 import { Badge } from '../ui/badge.js';
 import { Irreversible } from '../ui/dialog.js';

@@ -1,4 +1,4 @@
-import { documentTitle, setTitle } from '#client';
+import { documentTitle, referenceTo, setTitle } from '#client';
 import type {
   DocumentManifest,
   DocumentReference,
@@ -8,7 +8,6 @@ import type {
 } from '#documents';
 import { supersededBy } from '#documents/models/older-elements';
 import { namesOf } from '#documents/references';
-import { referenceTo } from '../parties/person.js';
 import { membership } from './strangers.js';
 
 type Shared = DocumentManifest | DocumentReference;

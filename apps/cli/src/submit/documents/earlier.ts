@@ -4,12 +4,13 @@ import {
   aboutPatient,
   identifierToken,
   literally,
+  referenceTo,
   uniqueIdIn,
   type Exchange,
   type Query,
 } from '#client';
 import type { DocumentManifest, DocumentReference } from '#documents';
-import { all, ifAllowed, referenceTo } from '../../client/records.js';
+import { all, ifAllowed } from '../../client/records.js';
 import type { SubmitOptions } from '../options.js';
 import { withdrawnSince, type Warn } from '../outcome.js';
 import type { Intent } from './intent.js';

@@ -1,10 +1,10 @@
 // Whose a CDA or FHIR document is. The registry settles that only for `$generate-metadata`, which takes
 // neither recipients nor a stream, so its rule is applied here too.
-import { identifierToken, readParty, type Exchange } from '#client';
+import { identifierToken, readParty, referenceTo, type Exchange } from '#client';
 import type { DocumentReference, Party, Reference } from '#documents';
 import { containedTarget, identifierName, identifierNames, localId } from '#documents/references';
 import { headerPatient } from '#documents/rules/header-patient';
-import { all, ifAllowed, referenceTo } from '../../client/records.js';
+import { all, ifAllowed } from '../../client/records.js';
 import { Failure } from '../../maintenance/failure.js';
 
 /** Whom something other than the document says that it is about. */

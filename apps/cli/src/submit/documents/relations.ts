@@ -1,7 +1,7 @@
-import { identifierToken, type Exchange } from '#client';
+import { identifierToken, referenceTo, type Exchange } from '#client';
 import type { DocumentReference, Reference, Relation } from '#documents';
 import { identifierNames } from '#documents/references';
-import { all, ifAllowed, referenceTo } from '../../client/records.js';
+import { all, ifAllowed } from '../../client/records.js';
 import { Failure } from '../../maintenance/failure.js';
 import type { Warn } from '../outcome.js';
 

@@ -1,8 +1,8 @@
-import { readParty, type Exchange } from '#client';
+import { readParty, referenceTo, type Exchange } from '#client';
 import type { DocumentManifest, DocumentReference, Reference, Resource } from '#documents';
 import { addresseesOf } from '#documents/recipients';
 import { namesOf } from '#documents/references';
-import { all, ifAllowed, readShared, referencesFor, referenceTo } from '../../client/records.js';
+import { all, ifAllowed, readShared, referencesFor } from '../../client/records.js';
 import { Failure } from '../../maintenance/failure.js';
 import type { Warn } from '../outcome.js';
 import { survivorsOf } from './patient.js';

@@ -6,12 +6,12 @@ import {
   INLINE_BYTES,
   readParty,
   recordsIn,
+  referenceTo,
   Refused,
   type Bundle,
   type DocumentDraft,
   type Exchange,
 } from '#client';
-import { referenceTo } from '../../client/records.js';
 import type { Examined } from '../files/source.js';
 import type { SubmitOptions } from '../options.js';
 import type { Filed, Warn } from '../outcome.js';
