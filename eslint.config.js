@@ -3,15 +3,16 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 /** What each part may import of the others. Imports point one way: from apps down to the domain. */
-const LIBS = ['documents', 'fhir', 'storage', 'messaging', 'platform'];
+const LIBS = ['documents', 'fhir', 'xds', 'storage', 'messaging', 'platform'];
 const SERVICES = ['registry', 'repository', 'notification'];
 const MAY_IMPORT = {
   'libs/documents': [],
   'libs/client': ['documents'],
   'libs/fhir': ['documents'],
+  'libs/xds': ['documents', 'fhir'],
   'libs/storage': ['documents'],
   'libs/messaging': ['documents', 'storage'],
-  'libs/platform': ['documents', 'fhir', 'storage', 'messaging'],
+  'libs/platform': ['documents', 'fhir', 'xds', 'storage', 'messaging'],
   'apps/registry': LIBS,
   'apps/repository': LIBS,
   'apps/notification': LIBS,

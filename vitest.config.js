@@ -13,7 +13,7 @@ const shared = {
   resolve: {
     alias: [
       {
-        find: /^#(documents|fhir|storage|messaging|platform|client)$/,
+        find: /^#(documents|fhir|xds|storage|messaging|platform|client)$/,
         replacement: `${root}libs/$1/src/index.ts`,
       },
       { find: /^#documents\/(.+)$/, replacement: `${root}libs/documents/src/$1.ts` },

@@ -21,7 +21,11 @@ type Kind = Pick<Deed, 'interaction' | 'transaction'>;
 const PROVIDE: Kind = { interaction: 'transaction', transaction: 'ITI-65' };
 
 /** The submission of its set, if it has one, and then whatever else it has written or shown. */
-export function deedsOf({ entries }: Submission, records: Touched[], ledger: Ledger): Deed[] {
+export function deedsOf(
+  { entries, transaction }: Submission,
+  records: Touched[],
+  ledger: Ledger,
+): Deed[] {
   const entryOf = new Map(records.map((record, i) => [record, entries[i]]));
   const referenceTo = (record: Touched): string => {
     const { resourceType, id } = record.after.resource;
@@ -39,13 +43,14 @@ export function deedsOf({ entries }: Submission, records: Touched[], ledger: Led
 
   const filed = ledger.everything().filter(isNewlyFiled);
   const set = filed.find(({ after }) => isManifest(after.resource));
-  if (!set) return others;
+  if (!set) return others.map((deed) => ({ ...deed, transaction }));
   const alone = publicationIn(entries);
   const main = alone ? records[0] : set;
   // MHD's profile knows a set only as a List.
   const target = alone && main ? referenceTo(main) : `List/${set.after.resource.id}`;
   const related = filed.filter((record) => record !== main).map(referenceTo);
-  return [{ ...(alone ?? PROVIDE), result: 'done', target, related }, ...others];
+  const kind = { ...(alone ?? PROVIDE), ...(transaction && { transaction }) };
+  return [{ ...kind, result: 'done', target, related }, ...others];
 }
 
 /** Absent for a record that the rules have only looked at. */
@@ -61,7 +66,10 @@ function statusOf(version: Touched['before']): string | undefined {
 }
 
 /** For a submission that has changed nothing: one that was refused, or a dry run. */
-export function attemptsOf({ entries, dryRun }: Submission, problems: readonly Problem[]): Deed[] {
+export function attemptsOf(
+  { entries, dryRun, transaction }: Submission,
+  problems: readonly Problem[],
+): Deed[] {
   const isDenied = new Refusal(problems).category === 'forbidden';
   const result: Result = problems.length === 0 ? 'done' : isDenied ? 'denied' : 'refused';
   const reason =
@@ -80,6 +88,7 @@ export function attemptsOf({ entries, dryRun }: Submission, problems: readonly P
   return [
     {
       ...(dryRun ? { interaction: 'operation' } : kindOf(entries, filed.length > 0)),
+      ...(transaction && { transaction }),
       result,
       reason,
       target: isNamed ? `${only.type}/${only.id}` : undefined,

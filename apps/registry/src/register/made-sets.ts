@@ -11,6 +11,7 @@ import {
 } from '#documents';
 import { compact, containing } from '#fhir';
 import type { Collection, Transaction } from '#storage';
+import { oidOfUuid } from '#xds';
 import type { Ledger, Touched } from './ledger.js';
 
 /** One row: the OID by which this registry is the source of the sets that it makes. */
@@ -59,7 +60,6 @@ async function ownOid(transaction: Transaction): Promise<string> {
   return oid;
 }
 
-/** XDS wants an OID, and under 2.25 any UUID is one (ITU-T X.667). */
 function newOid(): string {
-  return `urn:oid:2.25.${BigInt(`0x${randomUUID().replaceAll('-', '')}`)}`;
+  return `urn:oid:${oidOfUuid(randomUUID())}`;
 }

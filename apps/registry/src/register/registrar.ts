@@ -1,10 +1,10 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Counter } from 'prom-client';
-import { Refusal, TOPICS, type Outcome, type Submission } from '#documents';
+import { Refusal, TOPICS, Unavailable, type Outcome, type Submission } from '#documents';
 import { Policy } from '#fhir';
 import { Consumers, message, Outbox } from '#messaging';
 import { activityOf, Clock, Logger, Metrics, Settings } from '#platform';
-import { Store, transact, type Collection, type Transaction } from '#storage';
+import { getOrRefuse, Store, transact, type Collection, type Transaction } from '#storage';
 import { enter } from '../audit/lines.js';
 import { Queries } from '../read/queries.js';
 import { register, withoutEffect, type Registration } from './register.js';
@@ -14,6 +14,15 @@ export const VERDICTS: Collection<{ state: Outcome['state']; time: string }> = {
 
 /** The sender of a submission that an older release queued. */
 const UNKNOWN = { address: 'unknown' };
+
+export type Verdict = Pick<Outcome, 'state' | 'problems'>;
+
+interface Pending {
+  submission: Submission;
+  correlationId: string;
+  /** Whether the repository sent it, and awaits the verdict. */
+  isRelayed: boolean;
+}
 
 /** Takes submissions from the bus, and commits each one's records, events, audit and verdict together. */
 @Injectable()
@@ -37,38 +46,49 @@ export class Registrar implements OnApplicationBootstrap {
   }
 
   onApplicationBootstrap(): Promise<void> {
-    return this.consumers.consume(TOPICS.submissions, ({ payload, correlationId }) =>
-      this.judge(payload, correlationId),
-    );
+    return this.consumers.consume(TOPICS.submissions, async ({ payload, correlationId }) => {
+      await this.judge({ submission: payload, correlationId, isRelayed: true });
+    });
   }
 
-  private async judge(submission: Submission, correlationId: string): Promise<void> {
+  /** For a write that has no bytes, and that its standard sends to the registry itself. */
+  async submit(submission: Submission, correlationId: string): Promise<Verdict> {
+    const outcome = await this.judge({ submission, correlationId, isRelayed: false });
+    if (outcome) return outcome;
+    // A commit that was in doubt has been tried again, and had stood.
+    const { state } = await getOrRefuse(this.store, VERDICTS, submission.id, 'submission');
+    if (state === 'accepted') return { state, problems: [] };
+    throw new Unavailable('database');
+  }
+
+  private async judge(pending: Pending): Promise<Outcome | undefined> {
     const { store, settings, policy } = this;
+    const { submission, correlationId } = pending;
     const isQuery = submission.entries.some(({ action }) => action === 'query');
-    const judged = await this.commit(submission, correlationId, async (transaction, now) =>
+    const judged = await this.commit(pending, async (transaction, now) =>
       isQuery
         ? withoutEffect(submission, await this.queries.answer(submission), now)
         : register(submission, transaction, { store, settings, policy, now }),
     ).catch((error: unknown) => {
       // A query or the store itself has refused, and the sender is owed a verdict all the same.
       if (!(error instanceof Refusal)) throw error;
-      return this.commit(submission, correlationId, (_transaction, now) =>
+      return this.commit(pending, (_transaction, now) =>
         Promise.resolve(withoutEffect(submission, { problems: error.problems }, now)),
       );
     });
-    if (!judged) return;
+    if (!judged) return undefined;
 
     void this.outbox.flush(judged.keys);
     const { state, problems } = judged.outcome;
     const codes = [...new Set(problems.map(({ code, type }) => code ?? type))];
     if (!isQuery && !submission.dryRun) this.verdicts.inc({ state });
     this.log.info({ correlationId, submission: submission.id, codes }, `Submission ${state}`);
+    return judged.outcome;
   }
 
   /** The result is absent if the submission has had its verdict already. */
   private commit(
-    { id, caller = UNKNOWN }: Submission,
-    correlationId: string,
+    { submission: { id, caller = UNKNOWN }, correlationId, isRelayed }: Pending,
     decide: (transaction: Transaction, now: Date) => Promise<Registration>,
   ): Promise<{ outcome: Outcome; keys: string[] } | undefined> {
     return transact(this.store, async (transaction) => {
@@ -85,7 +105,7 @@ export class Registrar implements OnApplicationBootstrap {
         ...partyEvents.map((event) =>
           message(TOPICS.partyEvents, event.party.name, event, correlationId),
         ),
-        message(TOPICS.outcomes, id, outcome, correlationId),
+        ...(isRelayed ? [message(TOPICS.outcomes, id, outcome, correlationId)] : []),
       ];
       return { outcome, keys: this.outbox.stage(transaction, messages, time) };
     });

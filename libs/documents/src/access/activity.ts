@@ -21,6 +21,11 @@ export const INTERACTIONS = {
 export type InteractionName = keyof typeof INTERACTIONS;
 
 export const TRANSACTIONS = {
+  'ITI-8': 'Patient Identity Feed',
+  'ITI-18': 'Registry Stored Query',
+  'ITI-41': 'Provide and Register Document Set-b',
+  'ITI-42': 'Register Document Set-b',
+  'ITI-43': 'Retrieve Document Set',
   'ITI-65': 'Provide Document Bundle',
   'ITI-66': 'Find Document Lists',
   'ITI-67': 'Find Document References',

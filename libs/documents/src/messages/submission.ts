@@ -1,4 +1,5 @@
 import { IsArray, IsBoolean, IsIn, IsObject, IsOptional, IsString, Matches } from 'class-validator';
+import { TRANSACTIONS, type TransactionCode } from '../access/activity.js';
 import type { Caller } from '../access/caller.js';
 import type { Problem } from '../failures.js';
 import { LEVELS, type Level } from '../models/levels.js';
@@ -104,6 +105,11 @@ export class Submission {
   @IsOptional()
   @IsBoolean()
   dryRun?: boolean;
+
+  /** The transaction of XDS that it came by, for the audit trail. */
+  @IsOptional()
+  @IsIn(Object.keys(TRANSACTIONS))
+  transaction?: TransactionCode;
 
   /** Who sent it. Formats before 4 do not say. */
   @IsOptional()

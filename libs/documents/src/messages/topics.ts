@@ -28,7 +28,7 @@ function topic<Payload extends object>(
 
 export const TOPICS = {
   /** Repository to registry, keyed by patient. */
-  submissions: topic('submissions', Submission, 4),
+  submissions: topic('submissions', Submission, 5),
   /** Registry to repository, keyed by submission. */
   outcomes: topic('outcomes', Outcome),
   /** Registry to notification, keyed by patient. */

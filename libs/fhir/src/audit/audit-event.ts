@@ -27,6 +27,8 @@ const REPORT = role('3', 'Report');
 const JOB = role('20', 'Job');
 const RESOURCE = role('4', 'Domain Resource');
 
+const SUBMITTING: unknown[] = ['ITI-41', 'ITI-42', 'ITI-65'];
+
 /** What FHIR lets an agent be. */
 const AGENTS = /^(Practitioner(Role)?|Organization|Device|Patient|RelatedPerson)$/;
 
@@ -120,7 +122,7 @@ function entitiesOf(line: AuditLine): object[] {
 }
 
 function roleOf({ transaction, target = '' }: AuditLine): Coding {
-  if (transaction === 'ITI-65' || target.startsWith('Subscription/')) return JOB;
+  if (SUBMITTING.includes(transaction) || target.startsWith('Subscription/')) return JOB;
   return /^(Binary|DocumentReference)\//.test(target) ? REPORT : RESOURCE;
 }
 

@@ -1,4 +1,4 @@
-// How BALP, MHD and DSUBm code each kind of activity.
+// How BALP, MHD, DSUBm and XDS code each kind of activity.
 import {
   TRANSACTIONS,
   type Coding,
@@ -49,8 +49,15 @@ const PATTERNS: Readonly<Record<InteractionName, Pattern>> = {
   operation: { action: 'E', ...ASKING },
 };
 
+const IMPORT = dicom('110107', 'Import');
+
 const TYPES: Partial<Record<TransactionCode, Coding>> = {
-  'ITI-65': dicom('110107', 'Import'),
+  'ITI-8': dicom('110110', 'Patient Record'),
+  'ITI-18': dicom('110112', 'Query'),
+  'ITI-41': IMPORT,
+  'ITI-42': IMPORT,
+  'ITI-43': dicom('110106', 'Export'),
+  'ITI-65': IMPORT,
   'ITI-81': dicom('110101', 'Audit Log Used'),
 };
 

@@ -4,12 +4,14 @@ import { StorageSettings } from './groups/storage.js';
 import { SubmissionSettings } from './groups/submission.js';
 import { DeliverySettings } from './groups/delivery.js';
 import { LimitSettings } from './groups/limit.js';
+import { XdsSettings } from './groups/xds.js';
 
 export const SETTING_GROUPS = [
   ServerSettings,
   AccessSettings,
   StorageSettings,
   SubmissionSettings,
+  XdsSettings,
   DeliverySettings,
   LimitSettings,
 ];
@@ -18,6 +20,7 @@ const Groups = Object as unknown as new () => ServerSettings &
   AccessSettings &
   StorageSettings &
   SubmissionSettings &
+  XdsSettings &
   DeliverySettings &
   LimitSettings;
 

@@ -1,0 +1,20 @@
+// DTM, as XDS has it: in UTC, to any precision from a year to a second (ITI TF-3, 4.2.3.1.7).
+import { spanOf } from '#fhir';
+
+const DTM = /^(\d{4})(\d\d)?(\d\d)?(\d\d)?(\d\d)?(\d\d)?$/;
+
+/** A FHIR dateTime, which has its time of day whole or not at all. Absent if there is no such time. */
+export function readDtm(text: string): string | undefined {
+  const [, year, month, day, hour, minute = '00', second = '00'] = DTM.exec(text) ?? [];
+  const date = [year, month, day].filter(Boolean).join('-');
+  const time = hour ? `${date}T${hour}:${minute}:${second}Z` : date;
+  return spanOf(time) && year !== '0000' && second !== '60' ? time : undefined;
+}
+
+/** A date alone has no zone, and so stays the date that it is. */
+export function writeDtm(dateTime = ''): string | undefined {
+  const span = spanOf(dateTime);
+  if (!span) return undefined;
+  const text = dateTime.includes('T') ? new Date(span.start).toISOString() : dateTime;
+  return text.replace(/\D/g, '').slice(0, 14);
+}
