@@ -100,4 +100,30 @@ describe('Submitting a CDA', () => {
       hash: sha1(large),
     });
   });
+
+  it.each([
+    { was: 'R', says: 'N', is: 'R' },
+    { was: 'N', says: 'V', is: 'V' },
+  ])('replaces $was with $says as $is, and keeps other labels and the context', async (level) => {
+    const label = (system, code) => ({
+      coding: [{ system: `http://terminology.hl7.org/CodeSystem/v3-${system}`, code }],
+    });
+    const ids = { [MRN]: randomUUID() };
+    const context = {
+      encounter: [{ identifier: { system: 'urn:oid:2.999.3', value: 'stay' } }],
+      related: [{ identifier: { system: 'urn:oid:2.999.4', value: 'order' } }],
+    };
+    const securityLabel = [label('Confidentiality', level.was), label('ActCode', 'PSY')];
+    const [old] = await api.accepted(
+      entry(document({ reference: await register(ids) }, { securityLabel, context })),
+    );
+    const note = cda(ids).replace(/(?<=<confidentialityCode code=")N/, level.says);
+    const cli = workplace(api.url, { 'note.xml': note });
+
+    const [{ records }] = await cli.json('submit', 'note.xml', '--replaces', old);
+    const replacement = await api.read(records[0]);
+    const codes = replacement.securityLabel.map(({ coding }) => coding[0].code);
+    expect(codes.sort()).toEqual(['PSY', level.is]);
+    expect(replacement.context).toEqual({ ...context, sourcePatientInfo: expect.anything() });
+  });
 });

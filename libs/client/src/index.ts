@@ -4,6 +4,8 @@ export * from './events.js';
 export * from './exchange.js';
 export * from './failures.js';
 export * from './files.js';
+export * from './labels.js';
 export * from './parties.js';
+export * from './replacement.js';
 export * from './shapes.js';
 export * from './words.js';

@@ -45,7 +45,7 @@ export function submitCommand(): Command {
     )
     .option(
       '--replaces <document>',
-      'Supersede this document. Its patient, type, labels and recipients are the defaults.',
+      'Supersede this document. Its labels are kept. Its patient, type and recipients are the defaults.',
       once(readText),
     )
     .option('--title <text>', 'Of one plain file. (default: its name)', readText)

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { conceptText, setTitle } from '#client';
+import { conceptText, labelsText, setTitle } from '#client';
 import type { CodeableConcept, DocumentManifest, Reference } from '#documents';
 import { identifierText, personAt } from '../parties/person.js';
 import { href } from '../routes.js';
@@ -7,7 +7,6 @@ import { Relations } from '../timeline/relations.js';
 import { Badge } from '../ui/badge.js';
 import { Facts, Panel } from '../ui/page.js';
 import { timeText } from '../ui/time.js';
-import { labelsText } from './labels.js';
 import type { DocumentRecord } from './record.js';
 
 export function Metadata({ record: { document, shelf } }: { record: DocumentRecord }): JSX.Element {

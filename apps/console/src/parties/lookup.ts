@@ -4,6 +4,7 @@ import {
   literally,
   readParty,
   Refused,
+  throughMerges,
   type Found,
   type NamedParty,
   type Query,
@@ -11,14 +12,7 @@ import {
 import type { DocumentManifest, Resource } from '#documents';
 import { isIdentifierName, localTarget } from '#documents/references';
 import { exchange } from '../api.js';
-import {
-  NOT_REGISTERED,
-  personAt,
-  registered,
-  survivorOf,
-  unregistered,
-  type Person,
-} from './person.js';
+import { NOT_REGISTERED, personAt, registered, unregistered, type Person } from './person.js';
 
 export interface Candidates {
   people: Person[];
@@ -44,9 +38,8 @@ export async function lookUp(name: string, type: string, signal?: AbortSignal): 
 }
 
 /** The patient that this one has become, through any merges. */
-export async function surviving(patient: Person, signal?: AbortSignal): Promise<Person> {
-  const survivor = patient.record && survivorOf(patient.record);
-  return survivor ? surviving(await lookUp(survivor, 'Patient', signal), signal) : patient;
+export function surviving(patient: Person, signal?: AbortSignal): Promise<Person> {
+  return throughMerges(patient, (survivor) => lookUp(survivor, 'Patient', signal));
 }
 
 /** Finds parties by an identifier, a reference, or the words of a name with any date of birth. */

@@ -1,6 +1,6 @@
-import { partyName, referenceTo, type NamedParty } from '#client';
+import { partyName, referenceTo, survivorOf, type NamedParty } from '#client';
 import type { Identifier, Reference, Resource } from '#documents';
-import { containedTarget, filingNames, isIdentifierName, localTarget } from '#documents/references';
+import { containedTarget, filingNames, isIdentifierName } from '#documents/references';
 import { timeText } from '../ui/time.js';
 
 /** A party, ready to be shown. */
@@ -64,10 +64,4 @@ export function particularsOf({ key, label, record, details, remark }: Person): 
 
 export function identifierText({ system, value = '' }: Identifier): string {
   return system && system !== 'urn:ietf:rfc:3986' ? `${value} (${system})` : value;
-}
-
-/** The Patient that this one has been merged into. */
-export function survivorOf({ link = [] }: NamedParty): string | undefined {
-  const reference = link.find(({ type }) => type === 'replaced-by')?.other.reference;
-  return localTarget(reference) && reference;
 }

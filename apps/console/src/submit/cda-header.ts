@@ -1,7 +1,6 @@
 // What the form takes from a CDA. The command line and `$generate-metadata` take all of its header.
-import { readDocumentType } from '#client';
+import { CONFIDENTIALITY, readDocumentType } from '#client';
 import type { CodeableConcept } from '#documents';
-import { CONFIDENTIALITY } from '../document/labels.js';
 import { at, dateAt, identifiersAt, patientsIn, textAt } from '../preview/cda.js';
 import type { XmlElement } from '../preview/xml.js';
 import type { Enclosure } from './enclosure.js';

@@ -1,8 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { conceptText, DOCUMENT_TYPES, readDocumentType, sizeText } from '#client';
+import { conceptText, DOCUMENT_TYPES, labelsText, readDocumentType, sizeText } from '#client';
 import { formatName } from '../document/formats.js';
-import { labelsText } from '../document/labels.js';
 import type { Person } from '../parties/person.js';
 import { Errors, Field } from '../ui/form.js';
 import { Icon } from '../ui/icon.js';

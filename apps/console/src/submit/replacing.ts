@@ -1,8 +1,7 @@
 // What a new version takes from the document that it replaces.
-import { documentTitle } from '#client';
-import type { DocumentManifest, DocumentReference, Reference } from '#documents';
+import { documentTitle, inherit } from '#client';
+import type { DocumentManifest, DocumentReference } from '#documents';
 import { addresseesOf } from '#documents/recipients';
-import { strictest } from '../document/labels.js';
 import { loadDocument } from '../document/record.js';
 import { surviving } from '../parties/lookup.js';
 import { personAt, type Person } from '../parties/person.js';
@@ -45,33 +44,15 @@ export async function replacing(id: string, signal: AbortSignal): Promise<Beginn
   };
 }
 
-/** It is the same kind of document, about the same care, and no less confidential. */
+/** The form starts with the old title and type, which its user can change. */
 export function asVersionOf(old: DocumentReference, enclosure: Enclosure): Enclosure {
   const { metadata } = enclosure;
-  const { encounter, related, event, period, facilityType, practiceSetting } = old.context ?? {};
-  const care = {
-    encounter: uncontained(encounter),
-    related: uncontained(related),
-    event,
-    period,
-    facilityType,
-    practiceSetting,
-  };
+  const { type = enclosure.type, ...heritage } = inherit(old, metadata);
   return {
     ...enclosure,
     title: documentTitle(old),
-    type: old.type ?? enclosure.type,
+    type,
     isRevision: false,
-    metadata: {
-      ...metadata,
-      category: old.category,
-      securityLabel: strictest([...(old.securityLabel ?? []), ...(metadata?.securityLabel ?? [])]),
-      context: Object.values(care).some(Boolean) ? care : undefined,
-    },
+    metadata: { ...metadata, ...heritage },
   };
-}
-
-function uncontained(references: Reference[] = []): Reference[] | undefined {
-  const kept = references.filter(({ reference }) => !reference?.startsWith('#'));
-  return kept.length > 0 ? kept : undefined;
 }

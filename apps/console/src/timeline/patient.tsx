@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
-import { aboutPatient } from '#client';
+import { aboutPatient, survivorOf } from '#client';
 import type { DocumentManifest } from '#documents';
 import { lookUp } from '../parties/lookup.js';
-import { particularsOf, personAt, survivorOf, type Person } from '../parties/person.js';
+import { particularsOf, personAt, type Person } from '../parties/person.js';
 import { href } from '../routes.js';
 import { Icon } from '../ui/icon.js';
 import { Loading, useLoad } from '../ui/load.js';

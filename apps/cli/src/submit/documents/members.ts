@@ -1,5 +1,5 @@
 // The documents of a set, and their metadata.
-import { conceptText, type DocumentDraft } from '#client';
+import { conceptText, inherit, type DocumentDraft } from '#client';
 import type { CodeableConcept, DocumentReference } from '#documents';
 import type { Examined } from '../files/source.js';
 import type { SubmitOptions } from '../options.js';
@@ -34,7 +34,7 @@ export function hasType(document: DocumentReference, type: CodeableConcept): boo
   return document.type?.coding?.some(({ code }) => code === type.coding?.[0]?.code) ?? false;
 }
 
-/** A document's own metadata comes first, then the flags, and last that of what it replaces. */
+/** A document's own metadata comes first, then the flags, and last what it inherits, but for labels. */
 export function draftOf(
   { file: { contentType, size, hash }, title, header }: Member,
   { type }: SubmitOptions,
@@ -50,9 +50,9 @@ export function draftOf(
     type: header?.type ?? type,
     replaces: replaced?.reference.split('/')[1],
     metadata: {
-      ...replaced?.metadata,
       description: title,
       ...header,
+      ...(replaced && inherit(replaced.metadata, header)),
       // With these stated, the server refuses bytes that were damaged on the way.
       content: [{ ...content, attachment: { ...content?.attachment, contentType, size, hash } }],
     },

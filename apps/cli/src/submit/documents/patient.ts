@@ -1,6 +1,6 @@
 // Whose a CDA or FHIR document is. The registry settles that only for `$generate-metadata`, which takes
 // neither recipients nor a stream, so its rule is applied here too.
-import { identifierToken, readParty, referenceTo, type Exchange } from '#client';
+import { identifierToken, readParty, referenceTo, throughMerges, type Exchange } from '#client';
 import type { DocumentReference, Party, Reference } from '#documents';
 import { containedTarget, identifierName, identifierNames, localId } from '#documents/references';
 import { headerPatient } from '#documents/rules/header-patient';
@@ -75,7 +75,19 @@ async function registeredPatient(
 }
 
 /** The registered Patients that a name leads to, once merges are followed. */
-export async function survivorsOf(
+export async function survivorsOf(exchange: Exchange, name: Reference): Promise<Party[]> {
+  const lookUp = async (reference: string): Promise<{ record?: Party }> => ({
+    record: (await patientsAt(exchange, { reference }))[0],
+  });
+  const survivors = new Map<string | undefined, Party>();
+  for (const patient of await patientsAt(exchange, name)) {
+    const { record } = await throughMerges({ record: patient }, lookUp);
+    if (record) survivors.set(record.id, record);
+  }
+  return [...survivors.values()];
+}
+
+async function patientsAt(
   exchange: Exchange,
   { reference, identifier }: Reference,
 ): Promise<Party[]> {
@@ -84,13 +96,5 @@ export async function survivorsOf(
   const query = id
     ? { _id: id }
     : system && value && { identifier: identifierToken({ system, value }) };
-  const survivors = new Map<string | undefined, Party>();
-  for (const patient of query ? await all(exchange.matches<Party>('Patient', query)) : []) {
-    const merge = patient.link?.find(
-      ({ type, other }) => type === 'replaced-by' && localId('Patient', other.reference),
-    );
-    for (const party of merge ? await survivorsOf(exchange, merge.other) : [patient])
-      survivors.set(party.id, party);
-  }
-  return [...survivors.values()];
+  return query ? all(exchange.matches<Party>('Patient', query)) : [];
 }

@@ -1,5 +1,5 @@
-import { readParty, referenceTo, type Exchange } from '#client';
-import type { DocumentManifest, DocumentReference, Reference, Resource } from '#documents';
+import { readParty, referenceTo, type Exchange, type Heritage } from '#client';
+import type { DocumentManifest, Reference, Resource } from '#documents';
 import { addresseesOf } from '#documents/recipients';
 import { namesOf } from '#documents/references';
 import { all, ifAllowed, readShared, referencesFor } from '../../client/records.js';
@@ -11,7 +11,7 @@ import { survivorsOf } from './patient.js';
 export interface Replaced {
   reference: string;
   patient?: Reference;
-  metadata: Pick<DocumentReference, 'type' | 'category' | 'securityLabel'>;
+  metadata: Heritage;
 }
 
 export async function readReplaced(
@@ -24,11 +24,13 @@ export async function readReplaced(
   if (!reference.startsWith('DocumentReference/'))
     throw new Failure(`--replaces takes a document, and ${reference} is a set.`);
   if (record?.resourceType !== 'DocumentReference') {
-    warn(`The token may not read ${reference}, so its type and labels are not carried over.`);
+    warn(
+      `The token may not read ${reference}, so its type, labels and context are not carried over.`,
+    );
     return { reference, metadata: {} };
   }
 
-  const { subject, type, category, securityLabel } = record;
+  const { subject } = record;
   const patient = subject && standalone(subject, record);
   // Nothing new can be filed under a Patient who has been merged away.
   const [survivor] =
@@ -36,7 +38,7 @@ export async function readReplaced(
   return {
     reference,
     patient: survivor ? { reference: referenceTo(survivor) } : patient,
-    metadata: { type, category, securityLabel },
+    metadata: record,
   };
 }
 

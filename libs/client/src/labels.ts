@@ -1,6 +1,6 @@
 // Security labels, of which HL7's confidentiality codes have an order.
-import { conceptText } from '#client';
 import type { CodeableConcept } from '#documents';
+import { conceptText } from './words.js';
 
 export const CONFIDENTIALITY = 'http://terminology.hl7.org/CodeSystem/v3-Confidentiality';
 
