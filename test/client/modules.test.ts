@@ -42,6 +42,7 @@ it('client commands load nothing of the server, nor FHIR’s definitions', async
       'references',
       'releases',
       'rules/header-patient',
+      'status',
     ].map((name) => `documents/src/${name}.js`),
     ...['mime', 'uuid'],
   ]);

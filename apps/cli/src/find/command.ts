@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { STATUSES } from '#documents/status';
 import { actOnServer } from '../client/action.js';
 import {
   limitOption,
@@ -9,7 +10,7 @@ import {
   repeatable,
   someOf,
 } from '../client/arguments.js';
-import { find, STATUSES, type FindOptions, type Parameter } from './find.js';
+import { find, type FindOptions, type Parameter } from './find.js';
 
 const EXAMPLES = `
 The newest come first. With --json, they are an array of FHIR resources.

@@ -4,8 +4,6 @@ import { pageSize, printList, type ListOptions } from '../terminal/list.js';
 import type { Columns } from '../terminal/table.js';
 import { DOCUMENT_COLUMNS, SET_COLUMNS } from './columns.js';
 
-export const STATUSES = ['current', 'superseded', 'entered-in-error'];
-
 export type Parameter = [name: string, value: string];
 
 export interface FindOptions extends ListOptions {
