@@ -43,6 +43,7 @@ it('client commands load nothing of the server, nor FHIR’s definitions', async
       'releases',
       'rules/header-patient',
       'status',
+      'syntax',
     ].map((name) => `documents/src/${name}.js`),
     ...['mime', 'uuid'],
   ]);

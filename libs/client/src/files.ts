@@ -1,5 +1,6 @@
 import mime from 'mime/lite';
 import type { DocumentReference } from '#documents';
+import { essenceOf } from '#documents/syntax';
 
 /** What hospitals send, and the usual table lacks. */
 const CLINICAL: Readonly<Record<string, string>> = {
@@ -16,11 +17,6 @@ export function mediaTypeOf(fileName: string): string {
   const extension = /\.(\w+)$/.exec(fileName)?.[1]?.toLowerCase() ?? '';
   const clinical = Object.hasOwn(CLINICAL, extension) ? CLINICAL[extension] : undefined;
   return clinical ?? mime.getType(extension) ?? 'application/octet-stream';
-}
-
-/** A media type without its parameters. */
-export function essenceOf(contentType: string): string {
-  return contentType.replace(/\s*;.*/s, '').toLowerCase();
 }
 
 /** A name to save a document under. Its sender chooses neither the folder nor the extension. */

@@ -1,3 +1,4 @@
+export { escapeValue as literally, essenceOf } from '#documents/syntax';
 export * from './compose.js';
 export * from './document-types.js';
 export * from './events.js';

@@ -1,6 +1,7 @@
 // A party as people type it: a reference, or `system|value`.
 import type { Identifier, Reference, Resource } from '#documents';
 import { isIdentifierName, localTarget, typeInUrl } from '#documents/references';
+import { escapeValue } from '#documents/syntax';
 import type { Query } from './exchange.js';
 
 export function referenceTo({ resourceType, id = '' }: Resource): string {
@@ -26,15 +27,10 @@ export function byParty(parameter: string, name: string): Query {
   const { identifier } = readParty(name) ?? {};
   return identifier
     ? { [`${parameter}.identifier`]: identifierToken(identifier) }
-    : { [parameter]: literally(name) };
+    : { [parameter]: escapeValue(name) };
 }
 
 /** An identifier as a search value. */
 export function identifierToken({ system = '', value = '' }: Identifier = {}): string {
-  return `${literally(system)}|${literally(value)}`;
-}
-
-/** Keeps a comma, bar or dollar in a search value from being read as syntax. */
-export function literally(text: string): string {
-  return text.replace(/[\\,|$]/g, '\\$&');
+  return `${escapeValue(system)}|${escapeValue(value)}`;
 }

@@ -34,4 +34,5 @@ export * from './rules/unique-ids.js';
 export * from './search/filter.js';
 export * from './search/matches.js';
 export * from './status.js';
+export * from './syntax.js';
 export * from './validation.js';

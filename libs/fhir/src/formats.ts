@@ -1,4 +1,4 @@
-import { MAX_PROBLEMS, Refusal, type Problem, type Resource } from '#documents';
+import { essenceOf, MAX_PROBLEMS, Refusal, type Problem, type Resource } from '#documents';
 import { R4 } from './definitions/definitions.js';
 import type { Schema } from './definitions/schema.js';
 import { stringifyJson } from './json/decimal.js';
@@ -9,7 +9,7 @@ import { decodeText, decodeXml } from './text.js';
 import { readXml, type Parsed } from './xml/read.js';
 import { writeXml } from './xml/write.js';
 
-export { Tally, type Parsed };
+export { essenceOf, Tally, type Parsed };
 
 export type Format = 'json' | 'xml';
 
@@ -20,11 +20,6 @@ export const MEDIA_TYPES = {
 } as const;
 
 export const FORMATS: readonly Format[] = ['json', 'xml'];
-
-/** `text/plain` for `Text/Plain; charset=utf-8`. */
-export function essenceOf(mediaType = ''): string {
-  return mediaType.replace(/;.*/s, '').trim().toLowerCase();
-}
 
 export function formatOf(mediaType: string | undefined): Format | undefined {
   const essence = essenceOf(mediaType);

@@ -14,6 +14,8 @@ import { RESOURCE_TYPES } from '../definitions/definitions.js';
 import { spanOf } from '../time.js';
 import type { Token } from './terms.js';
 
+export { escapeValue } from '#documents';
+
 /** Why a value cannot be read, as the end of a sentence. */
 export class BadValue extends Error {}
 
@@ -37,10 +39,6 @@ export function alternatives(value: string): string[] {
   if (parts.includes(''))
     throw new BadValue('it has an empty value (write a comma within one as \\,)');
   return parts;
-}
-
-export function escapeValue(text: string): string {
-  return text.replace(/[\\,|$]/g, '\\$&');
 }
 
 export function unescape(text: string): string {
