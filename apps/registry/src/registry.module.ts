@@ -14,14 +14,19 @@ import { Queries } from './read/queries.js';
 import { ReadController } from './read/read.controller.js';
 import { Reader } from './read/reader.js';
 import { HISTORY, RECORDS } from './records/collections.js';
+import { ENTRY_UUIDS } from './records/entry-uuids.js';
+import { IDENTITY } from './records/identity.js';
 import { MIGRATIONS } from './records/migrations.js';
 import { BINARY_USES } from './register/binaries.js';
 import { CONDITION_LOCKS } from './register/conditions.js';
-import { IDENTITY } from './register/made-sets.js';
 import { Registrar, VERDICTS } from './register/registrar.js';
 import { UNIQUE_IDS } from './register/unique-ids.js';
 import { SearchController } from './search/search.controller.js';
 import { Searcher } from './search/searcher.js';
+import { Enroller } from './xds/enroller.js';
+import { Identities } from './xds/identities.js';
+import { Querier } from './xds/querier.js';
+import { XdsController } from './xds/xds.controller.js';
 
 @Module({
   controllers: [
@@ -31,8 +36,21 @@ import { Searcher } from './search/searcher.js';
     AuditController,
     SearchController,
     ReadController,
+    XdsController,
   ],
-  providers: [Registrar, Reader, Searcher, Queries, Inquiries, Scribe, Auditor, ConsoleFiles],
+  providers: [
+    Registrar,
+    Reader,
+    Searcher,
+    Queries,
+    Inquiries,
+    Scribe,
+    Auditor,
+    ConsoleFiles,
+    Querier,
+    Enroller,
+    Identities,
+  ],
 })
 export class RegistryModule {}
 
@@ -44,6 +62,7 @@ export const service: Service = {
     HISTORY,
     IDENTIFIERS,
     UNIQUE_IDS,
+    ENTRY_UUIDS,
     BINARY_USES,
     CONDITION_LOCKS,
     VERDICTS,

@@ -18,6 +18,9 @@ import { SubmitController } from './submit/submit.controller.js';
 import { Submitter } from './submit/submitter.js';
 import { UploadController } from './upload/upload.controller.js';
 import { Uploader } from './upload/uploader.js';
+import { Provider } from './xds/provider.js';
+import { Retriever } from './xds/retriever.js';
+import { XdsController } from './xds/xds.controller.js';
 
 @Module({
   controllers: [
@@ -26,6 +29,7 @@ import { Uploader } from './upload/uploader.js';
     SubmitController,
     OperationsController,
     ReceiptsController,
+    XdsController,
   ],
   providers: [
     Submitter,
@@ -40,6 +44,8 @@ import { Uploader } from './upload/uploader.js';
     Settler,
     Permits,
     Inquirer,
+    Provider,
+    Retriever,
   ],
 })
 export class RepositoryModule {}

@@ -52,6 +52,8 @@ export interface Problem {
   expression?: string;
   /** IHE's error code (ITI TF-3, Table 4.2.4.1-2). */
   code?: string;
+  /** Its name in the catalogue of sharing rules, by which a dialect may word it in its own terms. */
+  rule?: string;
   /** `invalid` when absent. */
   category?: Category;
 }

@@ -1,5 +1,6 @@
 export * from './access/activity.js';
 export * from './access/caller.js';
+export * from './access/reach.js';
 export * from './access/rights.js';
 export * from './access/scopes.js';
 export * from './deliveries.js';

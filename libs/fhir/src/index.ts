@@ -6,6 +6,7 @@ export { AUDIT_PARAMETERS, DENIALS } from './audit/parameters.js';
 export * from './audit/search.js';
 export { isResourceType } from './definitions/definitions.js';
 export * from './formats.js';
+export { CODE_SYSTEMS } from './generate/cda-values.js';
 export * from './generate/generate.js';
 export * from './json/decimal.js';
 export * from './json/parse.js';
@@ -34,6 +35,7 @@ export { PRESENT, tokenTerm } from './search/terms.js';
 export { escapeValue } from './search/values.js';
 export * from './searchset.js';
 export { containing } from './structure/containment.js';
+export { isBase64 } from './structure/primitives.js';
 export * from './structure/validate.js';
 export * from './subscriptions/capabilities.js';
 export * from './subscriptions/criteria.js';
@@ -46,3 +48,11 @@ export * from './subscriptions/topics.js';
 export { isSubsetted, subsetOf } from './subset.js';
 export * from './text.js';
 export * from './time.js';
+export {
+  attributeOf,
+  elementsOf,
+  escapeXml,
+  parseXml,
+  textOf,
+  type XmlElement,
+} from './xml/tree.js';

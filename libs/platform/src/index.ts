@@ -8,6 +8,7 @@ export * from './http/negotiation.js';
 export { releaseInPath, releasesFor } from './http/releases.js';
 export * from './http/request.js';
 export * from './http/search.js';
+export * from './http/soap.js';
 export * from './observe/logger.js';
 export * from './observe/metrics.js';
 export * from './runtime/backend.js';

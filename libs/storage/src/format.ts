@@ -3,7 +3,7 @@ import type { Collection, Store } from './store.js';
 import { transact } from './transaction.js';
 
 /** Raise this, and add a migration, with any change to what is stored or how it is indexed. */
-export const STORE_FORMAT = 5;
+export const STORE_FORMAT = 6;
 
 export const ABOUT: Collection<{ format: number }> = { name: 'about' };
 

@@ -1,37 +1,41 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { localTarget, TOPICS, type Finding, type Inquiry } from '#documents';
 import { Bus, Consumers, message } from '#messaging';
-import { Settings } from '#platform';
 import { Store, Transaction } from '#storage';
 import { Directory } from '../parties/directory.js';
 import { Catalog } from '../records/catalog.js';
 import { BINARY_USES } from '../register/binaries.js';
+import { Identities } from '../xds/identities.js';
+import { locate } from '../xds/locate.js';
 import { Compartment } from './compartment.js';
 
-/** Tells the other services who a party is, and whose a Binary. It changes nothing, and so needs no outbox. */
+/** Tells the other services what only the registry knows. It changes no record, and so needs no outbox. */
 @Injectable()
 export class Inquiries implements OnApplicationBootstrap {
   constructor(
     private readonly store: Store,
     private readonly bus: Bus,
     private readonly consumers: Consumers,
-    private readonly settings: Settings,
+    private readonly identities: Identities,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    if (!this.settings.hasAccessControl) return;
     await this.consumers.consume(TOPICS.inquiries, async ({ payload, correlationId }) => {
       const finding = await this.answer(payload);
       await this.bus.publish([message(TOPICS.findings, payload.id, finding, correlationId)]);
     });
   }
 
-  private async answer({ id, party, binary }: Inquiry): Promise<Finding> {
-    const compartment = await Compartment.of(party, new Directory(new Transaction(this.store)));
+  private async answer({ id, party, binary, uniqueIds }: Inquiry): Promise<Finding> {
+    const directory = new Directory(new Transaction(this.store));
+    const compartment = party === undefined ? undefined : await Compartment.of(party, directory);
     return {
       inquiry: id,
-      names: [...compartment.names],
-      binary: binary === undefined ? undefined : await this.whose(binary, compartment),
+      names: [...(compartment?.names ?? [])],
+      binary:
+        binary === undefined ? undefined : compartment && (await this.whose(binary, compartment)),
+      documents: uniqueIds && (await locate(this.store, uniqueIds, compartment)),
+      repository: uniqueIds && (await this.identities.oids()).repository,
     };
   }
 

@@ -29,8 +29,11 @@ export class Sight {
 
   /** Refuses a search for another patient, since no results would look like no documents. */
   admit(reach: Reach, query: URLSearchParams, fhirBase: string): void {
-    if (!reach.patient) return;
-    if (patientsAskedFor(query, fhirBase).some((name) => !this.compartment?.answersTo(name)))
+    if (reach.patient) this.admitPatients(reach, patientsAskedFor(query, fhirBase));
+  }
+
+  admitPatients(reach: Reach, names: string[]): void {
+    if (reach.patient && names.some((name) => !this.compartment?.answersTo(name)))
       throw beyondReach(reach);
   }
 

@@ -1,6 +1,7 @@
 import { RECORD_TYPES, type Recipient, type RecordResource, type RecordType } from '#documents';
 import { indexOf, keysOf } from '#fhir';
 import type { Collection } from '#storage';
+import type { AsSent } from '#xds';
 
 /** One version of a record. */
 export interface Version<R extends RecordResource = RecordResource> {
@@ -26,6 +27,10 @@ export interface StoredRecord<R extends RecordResource = RecordResource> extends
   folders?: string[];
   /** Of a folder: for each of its documents, the set that put it there (F1). */
   filedIn?: Record<string, string>;
+  /** Of a set, document or folder: what XDS knows it by, if that is not its id. */
+  entryUuid?: string;
+  /** Of one that came by XDS: what the resource cannot hold of it. */
+  asSent?: AsSent;
   /** Of a Patient: the one that it was merged into (P5). */
   mergedInto?: string;
   /** Of a Patient: those that were merged directly into it. */

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
 import {
   designationsOf,
@@ -10,12 +9,8 @@ import {
   type List,
 } from '#documents';
 import { compact, containing } from '#fhir';
-import type { Collection, Transaction } from '#storage';
-import { oidOfUuid } from '#xds';
+import { newOid, ownOid } from '../records/identity.js';
 import type { Ledger, Touched } from './ledger.js';
-
-/** One row: the OID by which this registry is the source of the sets that it makes. */
-export const IDENTITY: Collection<{ oid: string }> = { name: 'identity' };
 
 type Member = Touched<DocumentReference> | Touched<List>;
 
@@ -43,23 +38,11 @@ export async function makeSet(
     subject,
     created: now.toISOString(),
     author,
-    source: await ownOid(ledger.transaction),
+    source: await ownOid(ledger.transaction, 'registry'),
     content: members.map(({ reference }) => ({ reference })),
   } satisfies DocumentManifest;
   return ledger.add(
     { resource: compact(containing(manifest, resource.contained)), method: 'POST' },
     path,
   );
-}
-
-async function ownOid(transaction: Transaction): Promise<string> {
-  const known = await transaction.get(IDENTITY, 'registry');
-  if (known) return known.oid;
-  const oid = newOid();
-  transaction.put(IDENTITY, 'registry', { oid });
-  return oid;
-}
-
-function newOid(): string {
-  return `urn:oid:${oidOfUuid(randomUUID())}`;
 }

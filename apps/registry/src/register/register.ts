@@ -24,8 +24,10 @@ import { accessProblems } from './by-access.js';
 import { applyPolicy } from './by-policy.js';
 import { Conditions } from './conditions.js';
 import { applyEntries } from './entries.js';
+import { giveEntryUuids } from './entry-uuids.js';
 import { addressSet, eventsOf, type KeyedEvent } from './events.js';
 import { fileReplacements, fillFolders } from './folders.js';
+import { keepAsSent, resolveFromXds } from './from-xds.js';
 import { settleGenerated } from './generated.js';
 import { Ledger, type Touched } from './ledger.js';
 import { resolveLogicalReferences } from './logical-references.js';
@@ -78,6 +80,7 @@ export async function register(
   const takeBack = transaction.savepoint();
 
   const ledger = new Ledger(transaction);
+  await resolveFromXds(ledger, entries, settings.patientAuthorityOid);
   await resolveLogicalReferences(ledger, entries, sight.lookup.catalog, settings.maxSetDocuments);
   await matchHeldDocuments(ledger, entries);
   await resolveSupersededSets(ledger, entries);
@@ -90,6 +93,7 @@ export async function register(
     claimed: submission.claimed,
     release,
   });
+  keepAsSent(ledger, entries, records);
   await fillAttachments(ledger);
   await applyMerges(ledger);
   const set = await findOrMakeSet(ledger, entries, records, now);
@@ -102,6 +106,7 @@ export async function register(
     await fileReplacements(ledger, { set, now });
   }
   await claimUniqueIds(ledger);
+  await giveEntryUuids(ledger);
   await applyRelationships(ledger);
   await supersedeSets(ledger);
   const used = await claimBinaries(ledger);

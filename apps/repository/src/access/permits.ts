@@ -1,34 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  beyondReach,
-  narrowest,
-  type Action,
-  type Reach,
-  type Rights,
-  type Verb,
-} from '#documents';
+import { beyondReach, type Reach } from '#documents';
 import { Inquirer, type Visit } from '#platform';
 import { Binaries } from '../binaries/binaries.js';
-import type { Submittal } from '../submit/interaction.js';
-
-/** A query's verb is in its URL, which the registry reads. */
-const VERBS: Readonly<Record<Action, Verb | undefined>> = {
-  create: 'c',
-  update: 'u',
-  patch: 'u',
-  read: 'r',
-  query: undefined,
-};
-
-/** Whose records a submission may touch. Each entry takes the scope that it would take by itself. */
-export function reachOf({ interactions }: Submittal, rights: Rights): Reach {
-  return narrowest(
-    interactions.flatMap(({ action, type, path }) => {
-      const verb = VERBS[action];
-      return verb ? [rights.demand(type, verb, path)] : [];
-    }),
-  );
-}
 
 /** Keeps a caller who is confined to one patient from the bytes of any other. */
 @Injectable()

@@ -33,10 +33,11 @@ export interface Prepared {
   bytes?: Buffer;
 }
 
-/** Bytes that came in a request's body, as base64. */
-export interface InlineBinary extends Measure {
+/** Bytes that came in a request. */
+export interface Received extends Measure {
   resource: Binary & { id: string };
-  bytes: Buffer;
+  /** Absent if they were streamed into a blob, which is loose as yet. */
+  bytes?: Buffer;
 }
 
 /** Up to this size a document shares the commit of its submission, which is far the faster. */
@@ -102,14 +103,14 @@ export class Binaries {
     return range ? bytes.subarray(range.start, range.end + 1) : bytes;
   }
 
-  async prepareAll(binaries: readonly InlineBinary[]): Promise<Prepared[]> {
+  async prepareAll(binaries: readonly Received[]): Promise<Prepared[]> {
     const prepared: Prepared[] = [];
     const blobs = new Map<string, Buffer[]>();
     let room = COMMIT_BYTES;
     for (const { resource, bytes, size, hash } of binaries) {
-      const isBlob = size > Math.min(ROW_BYTES, room);
-      if (isBlob) blobs.set(resource.id, [bytes]);
-      else room -= size;
+      const isBlob = !bytes || size > Math.min(ROW_BYTES, room);
+      if (!isBlob) room -= size;
+      else if (bytes) blobs.set(resource.id, [bytes]);
       prepared.push({
         binary: { resource: this.stamped(resource), size, hash, isBlob },
         bytes: isBlob ? undefined : bytes,
@@ -119,20 +120,26 @@ export class Binaries {
     return prepared;
   }
 
-  /** Holds no more of the stream in memory than would fit in a row. */
   async prepareStream(
-    resource: Binary & { id: string },
+    resource: Received['resource'],
     source: AsyncGenerator<Buffer>,
   ): Promise<Prepared> {
+    const [prepared] = await this.prepareAll([await this.receive(resource, source)]);
+    return prepared as Prepared;
+  }
+
+  /** Holds no more of the stream in memory than would fit in a row, or in `room`. */
+  async receive(
+    resource: Received['resource'],
+    source: AsyncGenerator<Buffer>,
+    room = ROW_BYTES,
+  ): Promise<Received> {
     const head: Buffer[] = [];
-    for (let size = 0; size <= ROW_BYTES;) {
+    for (let size = 0; size <= Math.min(ROW_BYTES, room);) {
       const next = await source.next();
       if (next.done) {
         const bytes = Buffer.concat(head);
-        return {
-          binary: { resource: this.stamped(resource), ...measure(bytes), isBlob: false },
-          bytes,
-        };
+        return { resource, bytes, ...measure(bytes) };
       }
       head.push(next.value);
       size += next.value.length;
@@ -150,9 +157,7 @@ export class Binaries {
       }
     }
     await this.loose.write(resource.id, measured());
-    return {
-      binary: { resource: this.stamped(resource), size, hash: sha1.digest('base64'), isBlob: true },
-    };
+    return { resource, size, hash: sha1.digest('base64') };
   }
 
   async keep(transaction: Transaction, { binary, bytes }: Prepared): Promise<void> {

@@ -78,8 +78,7 @@ export class LooseBlobs implements OnApplicationBootstrap, OnApplicationShutdown
       for (const id of ids) transaction.put(LOOSE_BLOBS, id, value);
     });
 
-    // One that fails is made good by the next.
-    const renewals = setInterval(() => void this.renew(ids).catch(() => undefined), RENEW_MS);
+    const stopRenewing = this.keepLeased(ids);
     try {
       for (const [id, source] of sources) await this.blobs.write(id, source);
       if (this.now() - started > RENEW_MS && !(await this.renew(ids)))
@@ -91,8 +90,15 @@ export class LooseBlobs implements OnApplicationBootstrap, OnApplicationShutdown
       );
       throw error;
     } finally {
-      clearInterval(renewals);
+      stopRenewing();
     }
+  }
+
+  /** Renews the leases of `ids`, to which more may be added, until the result is called. */
+  keepLeased(ids: string[]): () => void {
+    // One that fails is made good by the next.
+    const renewals = setInterval(() => void this.renew([...ids]).catch(() => undefined), RENEW_MS);
+    return () => clearInterval(renewals);
   }
 
   /** Takes a blob off the record as its Binary commits. It is `false` if the sweep came first. */

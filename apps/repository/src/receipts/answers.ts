@@ -81,13 +81,17 @@ export function queuedAnswer(receipt: Receipt, settings: Settings): FhirAnswer {
 }
 
 export function timeoutAnswer(receipt: Receipt, settings: Settings): FhirAnswer {
-  const address = addressOf(receipt, settings);
-  const message = `The registry has given no verdict yet. The submission is kept and will be judged: do not send it again, but ask ${address}.`;
   return {
     status: 504,
-    headers: { 'content-location': address },
-    body: operationOutcome([{ type: 'timeout', code: 'XDSRegistryNotAvailable', message }]),
+    headers: { 'content-location': addressOf(receipt, settings) },
+    body: operationOutcome([timeoutProblem(receipt, settings)]),
   };
+}
+
+export function timeoutProblem(receipt: Receipt, settings: Settings): Problem {
+  const address = addressOf(receipt, settings);
+  const message = `The registry has given no verdict yet. The submission is kept and will be judged: do not send it again, but ask ${address}.`;
+  return { type: 'timeout', code: 'XDSRegistryNotAvailable', message };
 }
 
 function addressOf({ id }: Receipt, { baseUrl }: Settings): string {

@@ -20,13 +20,13 @@ import {
   type Binary,
   type Bundle,
 } from '#fhir';
-import { measure, type Binaries, type InlineBinary } from '../binaries/binaries.js';
+import { measure, type Binaries, type Received } from '../binaries/binaries.js';
 import { newBinaryId, type Placed } from './targets.js';
 
 /** Separates a submission's bytes from its metadata, and checks each against the other (D1 to D4). */
 export class Content {
   /** The bytes that came with the request, by the id of their Binary. */
-  readonly arrived = new Map<string, InlineBinary>();
+  readonly arrived = new Map<string, Received>();
   /** Those of them that came as `attachment.data`. */
   readonly fromAttachments: string[] = [];
   private readonly unpaired = new Map<string, string>();
@@ -39,8 +39,9 @@ export class Content {
 
   /** Leaves each attachment with a url, size and hash, and no data. */
   async extract(entries: readonly Placed[]): Promise<void> {
-    for (const { resource, id, path } of entries)
-      if (isBinary(resource)) this.takeBinary(resource, id, path);
+    for (const { resource, received, id, path } of entries)
+      if (received) this.take(received, path);
+      else if (isBinary(resource)) this.takeBinary(resource, id, path);
       else if (resource && isDocument(resource)) inlineContainedBytes(resource);
 
     const attachments = entries.flatMap(({ resource, path }) =>
@@ -74,12 +75,15 @@ export class Content {
     if (!format || /charset=(?!"?utf-8)/i.test(contentType))
       this.problems.push(violation.notFhirContent(path, contentType));
     const bytes = Buffer.from(serialize(document, format ?? 'json'));
-    this.unpaired.set(id, path);
-    this.arrived.set(id, {
-      resource: { resourceType: 'Binary', id, contentType },
-      bytes,
-      ...measure(bytes),
-    });
+    this.take(
+      { resource: { resourceType: 'Binary', id, contentType }, bytes, ...measure(bytes) },
+      path,
+    );
+  }
+
+  private take(content: Received, path: string): void {
+    this.unpaired.set(content.resource.id, path);
+    this.arrived.set(content.resource.id, content);
   }
 
   private takeBinary(resource: Binary, id: string, path: string): void {
@@ -150,7 +154,7 @@ export function binaryProblems({ contentType = '', data }: Binary, path: string)
     : [...problems, violation.badMediaType(`${path}.contentType`)];
 }
 
-export function decodeBinary({ data = '', ...resource }: Binary, id: string): InlineBinary {
+export function decodeBinary({ data = '', ...resource }: Binary, id: string): Received {
   const bytes = Buffer.from(data, 'base64');
   return { resource: { ...resource, id }, bytes, ...measure(bytes) };
 }

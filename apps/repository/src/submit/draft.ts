@@ -6,7 +6,7 @@ import {
   isList,
   isManifest,
   isSet,
-  MAX_METADATA_BYTES,
+  metadataSizeProblems,
   namesOf,
   Refusal,
   refuseIfAny,
@@ -19,7 +19,7 @@ import {
 } from '#documents';
 import { targetProblems, type Policy } from '#fhir';
 import type { Settings } from '#platform';
-import type { Binaries, InlineBinary } from '../binaries/binaries.js';
+import type { Binaries, Received } from '../binaries/binaries.js';
 import { bytesProblems, heldUnderPolicy, underPolicy } from './by-policy.js';
 import { Content } from './content.js';
 import { takeHeldDocuments } from './held-documents.js';
@@ -32,7 +32,7 @@ export interface Draft {
   submission: Submission;
   /** Submissions with one key are registered in the order in which they were sent. */
   key: string;
-  binaries: InlineBinary[];
+  binaries: Received[];
   entries: Placed[];
 }
 
@@ -80,15 +80,11 @@ export async function draft(
     claimed,
     release,
     dryRun,
+    transaction: submittal.transaction,
   };
   const arrived = [...content.arrived.values()];
-  if (
-    Buffer.byteLength(JSON.stringify([submission, arrived.map(({ resource }) => resource)])) >
-    MAX_METADATA_BYTES
-  ) {
-    const message = `Apart from its documents’ bytes, the request passes the limit of ${MAX_METADATA_BYTES} bytes of metadata: split it.`;
-    throw new Refusal([{ category: 'too-large', type: 'too-long', message }, ...problems]);
-  }
+  const oversize = metadataSizeProblems([submission, arrived.map(({ resource }) => resource)]);
+  if (oversize.length > 0) throw new Refusal([...oversize, ...problems]);
   return {
     submission,
     key: keyOf(submission),
@@ -130,6 +126,7 @@ function forRegistry({
   generated,
   isImplied,
   ifNew,
+  xds,
 }: Placed): SubmissionEntry[] {
   if (type === 'Binary') return [];
   return [
@@ -145,6 +142,7 @@ function forRegistry({
       generated,
       isImplied,
       ifNew,
+      xds,
     },
   ];
 }

@@ -14,8 +14,11 @@ export const IDEMPOTENCY_KEYS: Collection<{ fingerprint: string; made: string }>
   name: 'idempotency-keys',
 };
 
-/** `content` is the body, or a digest of it. */
-export function idempotencyOf(request: Request, content: Buffer | string): Idempotency | undefined {
+/** `content` is the body, or gives the gist of it. */
+export function idempotencyOf(
+  request: Request,
+  content: Buffer | (() => string),
+): Idempotency | undefined {
   const key = header(request, 'idempotency-key');
   if (key === undefined) return undefined;
   if (key === '')
@@ -24,7 +27,9 @@ export function idempotencyOf(request: Request, content: Buffer | string): Idemp
       'value',
       'The Idempotency-Key is empty: give a unique value, such as a UUID.',
     );
-  const digest = createHash('sha256').update(content).digest('base64');
+  const digest = createHash('sha256')
+    .update(Buffer.isBuffer(content) ? content : content())
+    .digest('base64');
   const conditions = [header(request, 'if-match'), header(request, 'if-none-exist')];
   // Each caller has keys of their own, or one could have another's answer.
   const { owner } = visitOf(request).rights;

@@ -6,8 +6,11 @@ import {
   type Problem,
   type RecordType,
   type Resource,
+  type SubmissionEntry,
+  type TransactionCode,
 } from '#documents';
 import type { Bundle } from '#fhir';
+import type { Received } from '../binaries/binaries.js';
 
 /** One thing that a request asks for. Every dialect is read into a list of these. */
 export interface Interaction {
@@ -31,6 +34,9 @@ export interface Interaction {
   isImplied?: boolean;
   /** What is wrong with an update or a conditional create if it turns out to create its record. */
   ifNew?: Problem[];
+  /** Bytes that did not come as a resource. */
+  received?: Received;
+  xds?: SubmissionEntry['xds'];
   /** What was forgiven in it. */
   warning?: Problem;
 }
@@ -46,6 +52,8 @@ export interface Submittal {
   problems?: Problem[];
   /** Whether only the verdict is wanted. */
   dryRun?: boolean;
+  /** That of XDS, if it came by one. */
+  transaction?: TransactionCode;
 }
 
 /** `If-None-Exist` holds a query, which some clients send with the type or the whole URL before it. */

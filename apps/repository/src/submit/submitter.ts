@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { TOPICS, type Reach, type Release } from '#documents';
+import { reachOf, TOPICS, type Reach, type Release } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, message, Outbox } from '#messaging';
 import {
@@ -15,7 +15,7 @@ import {
   type Visit,
 } from '#platform';
 import { Store, Transaction } from '#storage';
-import { Permits, reachOf } from '../access/permits.js';
+import { Permits } from '../access/permits.js';
 import { Binaries } from '../binaries/binaries.js';
 import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
 import { disclose } from '../receipts/disclosure.js';
@@ -94,7 +94,7 @@ export class Submitter {
   }
 
   async submit(submittal: Submittal, options: Options): Promise<Submitted> {
-    const reach = reachOf(submittal, options.visit.rights);
+    const reach = reachOf(submittal.interactions, options.visit.rights);
     // A repeat is answered even while the bus is down.
     const repeated = await earlierResult(new Transaction(this.store), options.idempotency);
     const receipt = repeated

@@ -21,7 +21,8 @@ export function newBinaryId(): string {
 
 export function place(interaction: Interaction): Placed {
   const { action, type, id, resource } = interaction;
-  if (type === 'Binary') return { ...interaction, id: newBinaryId() };
+  if (type === 'Binary')
+    return { ...interaction, id: interaction.received?.resource.id ?? newBinaryId() };
   // Ids that rise with time keep the indexes compact, and give searches a natural order.
   return { ...interaction, id: id ?? (action === 'update' ? resource?.id : undefined) ?? uuidv7() };
 }

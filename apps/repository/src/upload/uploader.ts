@@ -32,7 +32,7 @@ import {
 import {
   Binaries,
   measure,
-  type InlineBinary,
+  type Received,
   type Prepared,
   type StoredBinary,
 } from '../binaries/binaries.js';
@@ -62,7 +62,7 @@ export class Uploader {
     return this.keep(
       prepared,
       visitOf(request),
-      idempotencyOf(request, `${resource.contentType ?? ''} ${size} ${hash}`),
+      idempotencyOf(request, () => `${resource.contentType ?? ''} ${size} ${hash}`),
     );
   }
 
@@ -143,12 +143,12 @@ export class Uploader {
     return resource;
   }
 
-  private unwrap(body: Parsed | undefined, id: string): InlineBinary | undefined {
+  private unwrap(body: Parsed | undefined, id: string): Received | undefined {
     if (!isObject(body?.value) || body.value.resourceType !== 'Binary') return undefined;
     return this.decode(resourceIn(body) as Binary, 'Binary', id);
   }
 
-  private decode(binary: Binary, path: string, id: string): InlineBinary {
+  private decode(binary: Binary, path: string, id: string): Received {
     refuseIfAny([...binaryProblems(binary, path), ...this.policy.judge(binary, path).problems]);
     localize(linksOf(binary, path), this.settings.fhirBase);
     const decoded = decodeBinary(binary, id);

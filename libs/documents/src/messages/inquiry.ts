@@ -1,17 +1,23 @@
-import { IsIn, IsOptional, IsString } from 'class-validator';
+import { IsArray, IsIn, IsOptional, IsString } from 'class-validator';
 
-/** Only the registry knows who a party is, and whose a Binary. The other services ask it. */
+/** Only the registry knows who a party is, whose a Binary, and what a uniqueId means. The other services ask it. */
 export class Inquiry {
   @IsString()
   id!: string;
 
   /** A reference. */
+  @IsOptional()
   @IsString()
-  party!: string;
+  party?: string;
 
   @IsOptional()
   @IsString()
   binary?: string;
+
+  /** Documents, as XDS names them. With a party, only that patient's are found. */
+  @IsOptional()
+  @IsString({ each: true })
+  uniqueIds?: string[];
 }
 
 export class Finding {
@@ -26,4 +32,14 @@ export class Finding {
   @IsOptional()
   @IsIn(['theirs', 'other', 'unused'])
   binary?: 'theirs' | 'other' | 'unused';
+
+  /** One for each uniqueId. It is empty if no bytes are to be had under that id. */
+  @IsOptional()
+  @IsArray()
+  documents?: { binary?: string; mimeType?: string }[];
+
+  /** The repositoryUniqueId under which those are held. */
+  @IsOptional()
+  @IsString()
+  repository?: string;
 }

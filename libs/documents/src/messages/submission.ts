@@ -68,6 +68,14 @@ export class SubmissionEntry {
   @IsOptional()
   @IsArray()
   ifNew?: Problem[];
+
+  /**
+   * Marks an entry of XDS, which refers to what is registered by `urn:uuid:` and an entryUUID. A new
+   * record comes with what FHIR cannot hold of it, and a registered folder with its new members alone.
+   */
+  @IsOptional()
+  @IsObject()
+  xds?: { asSent?: object; additions?: string[] };
 }
 
 /** The repository's request that the registry apply these entries, all or none. It has no bytes. */

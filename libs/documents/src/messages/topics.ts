@@ -1,4 +1,5 @@
 import type { CloudEvent } from '../events.js';
+import type { Problem } from '../failures.js';
 import type { Model } from '../validation.js';
 import { Activities } from './activities.js';
 import { Finding, Inquiry } from './inquiry.js';
@@ -38,7 +39,7 @@ export const TOPICS = {
   /** Every service to the registry, in no order. */
   activities: topic('activities', Activities),
   /** Repository and notification to registry, while a request waits. */
-  inquiries: topic('inquiries', Inquiry),
+  inquiries: topic('inquiries', Inquiry, 2),
   /** Registry to whoever asked. */
   findings: topic('findings', Finding),
   /** Public, keyed by patient. */
@@ -52,6 +53,12 @@ export const TOPICS = {
  * within one MongoDB document (16 MiB) while it waits in the outbox.
  */
 export const MAX_METADATA_BYTES = 8 * 1024 * 1024;
+
+export function metadataSizeProblems(metadata: unknown): Problem[] {
+  if (Buffer.byteLength(JSON.stringify(metadata)) <= MAX_METADATA_BYTES) return [];
+  const message = `Apart from its documents’ bytes, the request passes the limit of ${MAX_METADATA_BYTES} bytes of metadata: split it.`;
+  return [{ category: 'too-large', type: 'too-long', message }];
+}
 
 /** The most that an outcome may carry of resources: the largest record, with room to spare. */
 export const MAX_RESULT_BYTES = MAX_METADATA_BYTES * 1.25;

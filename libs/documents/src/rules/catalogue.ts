@@ -22,7 +22,20 @@ function rule<Facts extends unknown[]>(
   });
 }
 
-export const violation = {
+type Report = (expression: string, ...facts: never[]) => Problem;
+
+/** Has each problem say which rule it is of. */
+function named<Rules extends Record<string, Report>>(rules: Rules): Rules {
+  const reports = Object.entries(rules).map(([rule, report]): [string, Report] => [
+    rule,
+    (...given) => ({ ...report(...given), rule }),
+  ]);
+  return Object.fromEntries(reports) as Rules;
+}
+
+export type RuleName = keyof typeof violation;
+
+export const violation = named({
   // The set
   /** S2 */
   secondSet: rule(
@@ -123,6 +136,13 @@ export const violation = {
     () =>
       `A List here is a submission set or a folder: give it the code submissionset or folder, of ${LIST_TYPES}.`,
   ),
+  /** S7 */
+  unknownFolder: rule(
+    'UnresolvedReferenceException',
+    'not-found',
+    (uuid: string) =>
+      `No registered Folder has the entryUUID ${uuid}: submit the Folder first, or in the same request.`,
+  ),
   /** F2, R10 */
   otherPatientInFolder: rule(
     'XDSPatientIdDoesNotMatch',
@@ -156,6 +176,13 @@ export const violation = {
     'not-found',
     (patient: string) =>
       `The patient ${quote(patient)} is not registered: create the Patient first, or in the same bundle.`,
+  ),
+  /** P1 */
+  foreignAuthority: rule(
+    'XDSUnknownPatientId',
+    'business-rule',
+    (authority: string) =>
+      `The id is not one of the affinity domain’s: give the patient’s id under the authority ${authority}.`,
   ),
   unnamedPatient: rule(
     'XDSUnknownPatientId',
@@ -246,6 +273,14 @@ export const violation = {
     'duplicate',
     (uniqueId: string) =>
       `The unique id ${quote(uniqueId)} occurs twice in this request: give each record its own.`,
+  ),
+
+  /** U8 */
+  entryUuidTaken: rule(
+    METADATA_ERROR,
+    'duplicate',
+    (uuid: string) =>
+      `The entryUUID ${uuid} is in use: give each new object a new UUID, or a symbolic id.`,
   ),
 
   // Bytes
@@ -365,7 +400,7 @@ export const violation = {
     (element: string) =>
       `The ${element} of a registered record cannot change: replace the record, or mark it entered-in-error and submit it again.`,
   ),
-};
+});
 
 function someone(patient: string | undefined): string {
   return patient === undefined ? 'nobody' : quote(patient);

@@ -9,7 +9,7 @@ export const CDA_NAMESPACE = 'urn:hl7-org:v3';
 type Maybe = XmlElement | undefined;
 
 /** The code systems that FHIR knows by a URL. Any other goes by its OID. */
-const SYSTEMS: Readonly<Record<string, string>> = {
+export const CODE_SYSTEMS: Readonly<Record<string, string>> = {
   '2.16.840.1.113883.6.1': 'http://loinc.org',
   '2.16.840.1.113883.6.96': 'http://snomed.info/sct',
   '2.16.840.1.113883.5.4': 'http://terminology.hl7.org/CodeSystem/v3-ActCode',
@@ -65,7 +65,7 @@ export function identifiers(holder: Maybe): Identifier[] {
 export function concept(element: Maybe): CodeableConcept | undefined {
   const coding = [element, ...all(element, 'translation')].flatMap((item) => {
     const [code, oid] = [attribute(item, 'code'), attribute(item, 'codeSystem')];
-    const system = oid && (Object.hasOwn(SYSTEMS, oid) ? SYSTEMS[oid] : uriOf(oid));
+    const system = oid && (Object.hasOwn(CODE_SYSTEMS, oid) ? CODE_SYSTEMS[oid] : uriOf(oid));
     return code ? compact({ system, code, display: attribute(item, 'displayName') }) : [];
   });
   return orNothing({ coding, text: text(one(element, 'originalText')) });

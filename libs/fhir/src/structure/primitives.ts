@@ -48,7 +48,7 @@ function integer(min: number): Primitive {
  * `Buffer.from` skips what it does not understand, so base64 must be checked first. HL7's own
  * pattern overflows V8's stack at 4 MiB, and a copy without the white space could fill the heap.
  */
-function isBase64(value: unknown): boolean {
+export function isBase64(value: unknown): boolean {
   if (typeof value !== 'string') return false;
   const end = value.search(/[^A-Za-z0-9+/ \t\r\n]/);
   if (end >= 0 && !/^=[ \t\r\n]*(?:=[ \t\r\n]*)?$/.test(value.slice(end))) return false;

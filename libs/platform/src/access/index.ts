@@ -1,5 +1,6 @@
 export * from '../audit/activities.js';
 export * from '../audit/searches.js';
+export * from '../audit/soap.js';
 export * from './identity-server.js';
 export * from './inquirer.js';
 export * from './own-tokens.js';

@@ -3,12 +3,11 @@ import { EventEmitter, once } from 'node:events';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { TOPICS, Unavailable, type Finding, type Inquiry } from '#documents';
 import { Bus, Consumers, message } from '#messaging';
-import { Settings } from '../settings/settings.js';
 
 const PATIENCE_MS = 10_000;
 
 /**
- * Asks the registry who a party is. A copy of its answer kept here would go on granting access
+ * Asks the registry what only it knows. A copy of its answer kept here would go on granting access
  * after a correction had taken it away, so each request asks anew.
  */
 @Injectable()
@@ -18,11 +17,9 @@ export class Inquirer implements OnApplicationBootstrap {
   constructor(
     private readonly bus: Bus,
     private readonly consumers: Consumers,
-    private readonly settings: Settings,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    if (!this.settings.hasAccessControl) return;
     await this.consumers.watch(TOPICS.findings, (finding) =>
       this.findings.emit(finding.inquiry, finding),
     );

@@ -70,6 +70,12 @@ export class Visit {
     this.trail.note(activityOf(deed, this.caller, this.correlationId));
   }
 
+  /** Notes the request itself, where the status of its answer does not say how it went. */
+  conclude(details: Partial<Deed> & Pick<Deed, 'result'>): void {
+    if (!this.isAudited) this.note({ ...this.deed(details.result), ...details });
+    this.isAudited = true;
+  }
+
   /** Says that the request needs no line of its own: another part of the exchange writes it. */
   leaveUnaudited(): void {
     this.isAudited = true;

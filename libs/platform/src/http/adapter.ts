@@ -16,7 +16,7 @@ import { releaseCheck, withoutRelease } from './releases.js';
 import type { Request } from './request.js';
 import { refuseUnreadable, type ClientError } from './unreadable.js';
 
-const OWN_ROUTES = /^\/(fhir|api|assets|health|metrics)(?![^/?])/;
+const OWN_ROUTES = /^\/(fhir|xds|api|assets|health|metrics)(?![^/?])/;
 
 export function createAdapter(
   settings: Settings,

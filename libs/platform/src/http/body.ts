@@ -66,10 +66,19 @@ export async function* within(
   chunks: AsyncIterable<Buffer>,
   limit: Limit,
 ): AsyncGenerator<Buffer> {
-  checkSize(declaredSize(request), limit);
+  checkSize(declaredSize(request), limit, 'The body');
+  yield* upTo(chunks, limit, 'The body');
+}
+
+/** Likewise for a part of a body, which `what` names. */
+export async function* upTo(
+  chunks: AsyncIterable<Buffer>,
+  limit: Limit,
+  what: string,
+): AsyncGenerator<Buffer> {
   let size = 0;
   for await (const chunk of chunks) {
-    checkSize((size += chunk.length), limit);
+    checkSize((size += chunk.length), limit, what);
     yield chunk;
   }
 }
@@ -78,9 +87,9 @@ function declaredSize(request: Request): number {
   return Number(header(request, 'content-length') ?? 0);
 }
 
-function checkSize(size: number, { bytes, name }: Limit): void {
+function checkSize(size: number, { bytes, name }: Limit, what: string): void {
   if (size <= bytes) return;
-  const message = `The body is larger than the limit of ${bytes} bytes (${name}).`;
+  const message = `${what} is larger than the limit of ${bytes} bytes (${name}).`;
   throw Refusal.of('too-large', 'too-long', message);
 }
 
@@ -131,6 +140,10 @@ export function bodyAsJson(request: Request, body: Buffer, maxDepth: number): un
 /** Once parsed, a value weighs on memory like this many bytes of a body, however short its text. */
 const VALUE_BYTES = 64;
 
+export function holdValues(request: Request, { values }: Tally): void {
+  Limits.of(request).memory.holdNow(request, values * VALUE_BYTES);
+}
+
 export const FHIR_TYPES: readonly string[] = [...MEDIA_TYPES.json, ...MEDIA_TYPES.xml];
 
 /**
@@ -150,7 +163,7 @@ export function bodyAsFhir(
   const parsed = parseBody(body, format, { charset: charsetOf(request), maxDepth, schema, tally });
   const { value } = parsed;
   if (only && !(isObject(value) && value.resourceType === only)) return parsed;
-  Limits.of(request).memory.holdNow(request, tally.values * VALUE_BYTES);
+  holdValues(request, tally);
   if (!isObject(value)) return parsed;
   const read = DIALECTS[bodyRelease(request)].read(parsed);
   // What could not be read has lost its type, and would be taken for a document.

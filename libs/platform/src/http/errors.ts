@@ -5,6 +5,7 @@ import { operationOutcome } from '#fhir';
 import type { Logger } from '../observe/logger.js';
 import { sendFhir, type Reply } from './fhir.js';
 import type { Request } from './request.js';
+import { sendFault } from './soap.js';
 
 const STATUS: Readonly<Record<Category, number>> = {
   invalid: 400,
@@ -33,7 +34,7 @@ interface Failure {
   problems: readonly Problem[];
 }
 
-/** Turns every error into an OperationOutcome under `/fhir`, and a problem document elsewhere. */
+/** Turns every error into an OperationOutcome under `/fhir`, a SOAP fault under `/xds/`, and a problem document elsewhere. */
 @Catch()
 export class ErrorFilter implements ExceptionFilter {
   constructor(private readonly log: Logger) {}
@@ -63,6 +64,7 @@ export class ErrorFilter implements ExceptionFilter {
 
     if (/^\/fhir($|[/?])/.test(request.url))
       await sendFhir(reply, { status, body: operationOutcome(problems) });
+    else if (request.url.startsWith('/xds/')) await sendFault(reply, { status, problems }, error);
     else await reply.status(status).type(PROBLEM_TYPE).send(problemDocument(status, problems));
   }
 }

@@ -82,7 +82,7 @@ class Runtime implements Server {
     const bus = await backend.openBus();
     this.closers.push(() => bus.close());
     health.add('bus', () => bus.ping());
-    trackLag(metrics, bus, settings);
+    trackLag(metrics, bus);
 
     const imports: DynamicModule[] = [];
     for (const service of services)

@@ -1,0 +1,121 @@
+// A submission of XDS, as entries for the one write path.
+import {
+  abridged,
+  metadataProblems,
+  type Filed,
+  type Problem,
+  type SubmissionEntry,
+} from '#documents';
+import { Budget, structureProblems, type Policy, type XmlElement } from '#fhir';
+import { toDocument } from '../mapping/document.js';
+import { idFor } from '../mapping/identifiers.js';
+import { notGivenBack } from '../mapping/metadata.js';
+import { toFolder, toSet } from '../mapping/packages.js';
+import { firstText, type AsSent, type Association, type Described } from '../rim/objects.js';
+import { Rejection } from '../rim/responses.js';
+import { Links } from './associations.js';
+import { Places } from './errors.js';
+import { objectsIn, type Sent } from './request.js';
+
+export interface Registering {
+  entries: SubmissionEntry[];
+  /** What is wrong with it so far. The registry adds its own, so that one answer lists them all. */
+  problems: Problem[];
+  places: Places;
+}
+
+export interface Context {
+  maxSetDocuments: number;
+  policy: Policy;
+  now: Date;
+  /** In ITI-41: where the bytes are that came under an id. */
+  contentOf?: (id: string) => string | undefined;
+}
+
+export function readSubmission(request: XmlElement | undefined, context: Context): Registering {
+  const { maxSetDocuments, contentOf, policy } = context;
+  const objects = objectsIn(request, { maxSetDocuments, isRegistered: !contentOf });
+  const places = new Places(objects);
+  const links = new Links(objects, objects.find(({ kind }) => kind === 'SubmissionSet')?.id ?? '');
+  const records = objects
+    .filter((object) => object.kind !== 'Association')
+    .map((object) => ({ object, resource: resourceOf(object, links, context) }));
+
+  const unsound = records.flatMap(({ object: { path }, resource }) => {
+    const problems = structureProblems(resource, path);
+    return problems.length > 0 ? problems : metadataProblems(resource, path);
+  });
+  if (unsound.length > 0)
+    throw new Rejection(places.errorsOf(abridged([...links.problems, ...unsound])));
+
+  const budget = new Budget();
+  const breaches = policy.isEmpty
+    ? []
+    : records.flatMap(
+        ({ object, resource }) => policy.judge(resource, object.path, { budget }).problems,
+      );
+  const entries = records.map(({ object, resource }): SubmissionEntry => {
+    const { kind, id, path, metadata } = object;
+    const asSent: AsSent = { attributes: notGivenBack(metadata, resource) };
+    if (kind === 'SubmissionSet') asSent.associations = associationsIn(objects);
+    return {
+      action: 'create',
+      type: resource.resourceType,
+      id: idFor(id),
+      path,
+      resource,
+      xds: { asSent },
+    };
+  });
+  return {
+    entries: [...entries, ...additionsToFolders(objects, links, places)],
+    problems: [...links.problems, ...breaches],
+    places,
+  };
+}
+
+function resourceOf(object: Sent<Described>, links: Links, { now, contentOf }: Context): Filed {
+  const { kind, id, sentId } = object;
+  const members = [...(links.members.get(id) ?? [])];
+  if (kind === 'SubmissionSet') return toSet(object, members);
+  if (kind === 'Folder') return toFolder(object, members);
+  // A UUID is the address of nothing, so the repository finds such a document to lack its bytes.
+  const url = contentOf ? (contentOf(sentId) ?? id) : addressOf(object);
+  return toDocument(object, { url, relatesTo: links.relations.get(id) ?? [], now });
+}
+
+/** Where another repository has a document: at its URI, or else only by way of ITI-43. */
+function addressOf({ metadata }: Described): string {
+  const [uri = '', repository = '', uniqueId = ''] = ['URI', 'repositoryUniqueId', 'uniqueId'].map(
+    (name) => firstText(metadata[name]),
+  );
+  const isWhole = metadata.URI?.length === 1 && /^https?:\/\/\S+$/.test(uri);
+  return isWhole ? uri : `urn:cartulary:repository:${repository}:${encodeURIComponent(uniqueId)}`;
+}
+
+function associationsIn(objects: Sent[]): Association[] {
+  return objects
+    .filter((object) => object.kind === 'Association')
+    .map(({ kind, id, type, source, target, metadata }) => ({
+      kind,
+      id,
+      type,
+      source,
+      target,
+      metadata,
+    }));
+}
+
+/** An entry for each registered folder that gains documents. Only the registry knows what else it holds. */
+function additionsToFolders(objects: Sent[], links: Links, places: Places): SubmissionEntry[] {
+  const sent = new Set(objects.map(({ id }) => id));
+  return [...links.members]
+    .filter(([holder]) => !sent.has(holder))
+    .map(([uuid, members]) => ({
+      action: 'update',
+      type: 'List',
+      id: idFor(uuid),
+      path: places.add('Folder', uuid),
+      xds: { additions: [...members] },
+    }));
+}
