@@ -1,43 +1,11 @@
-import { readFileSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { Agent, fetch } from 'undici';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { run } from '../../tools/cache.js';
 import { Child } from '../../tools/deployment/child.js';
 import { prepareStandalone } from '../../tools/deployment/deployment.js';
-import { scratchFolder } from '../../tools/deployment/servers.js';
+import { useCertificates } from '../support/certificates.js';
 import { prepareOwnCluster, servers } from '../support/setups.js';
 
-let folder;
-const file = (name) => join(folder, `${name}.pem`);
-
-/** A certificate and its key. Without a signer it signs itself, and so can be an authority. */
-function certify(name, signer) {
-  return run('openssl', [
-    ...[
-      'req',
-      '-x509',
-      '-newkey',
-      'ec',
-      '-pkeyopt',
-      'ec_paramgen_curve:P-256',
-      '-nodes',
-      '-days',
-      '1',
-    ],
-    ...['-subj', `/O=Ward/CN=${name}`, '-addext', 'subjectAltName=IP:127.0.0.1'],
-    ...(signer ? ['-CA', file(signer), '-CAkey', file(`${signer}-key`)] : []),
-    ...['-keyout', file(`${name}-key`), '-out', file(name)],
-  ]);
-}
-
-beforeAll(async () => {
-  folder = await scratchFolder();
-  await Promise.all([certify('authority'), certify('stranger')]);
-  await Promise.all([certify('server', 'authority'), certify('client', 'authority')]);
-});
-afterAll(() => rm(folder, { recursive: true, force: true }));
+const { file, tlsAs } = useCertificates();
 
 const SETUPS = {
   standalone: prepareStandalone,
@@ -49,14 +17,7 @@ for (const [name, prepare] of Object.entries(SETUPS)) {
     let deployment, registry, port;
 
     function ask(path, holder, options) {
-      const own = holder && {
-        cert: readFileSync(file(holder)),
-        key: readFileSync(file(`${holder}-key`)),
-      };
-      const dispatcher = new Agent({
-        pipelining: 0,
-        connect: { ca: readFileSync(file('authority')), ...own, ...options },
-      });
+      const dispatcher = new Agent({ pipelining: 0, connect: { ...tlsAs(holder), ...options } });
       return fetch(`https://127.0.0.1:${port}${path}`, { dispatcher });
     }
 

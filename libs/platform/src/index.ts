@@ -12,6 +12,7 @@ export * from './http/soap.js';
 export * from './observe/logger.js';
 export * from './observe/metrics.js';
 export * from './runtime/backend.js';
+export * from './runtime/listening.js';
 export * from './runtime/server.js';
 export { readDuration } from './settings/formats.js';
 export * from './settings/load.js';

@@ -1,10 +1,11 @@
 import type { CanActivate, ExecutionContext } from '@nestjs/common';
-import { forbidden, INTERACTIONS, Refusal, type Caller } from '#documents';
+import { forbidden, INTERACTIONS, Refusal, type Caller, type Token } from '#documents';
 import { isResourceType } from '#fhir';
 import type { AuditTrail } from '../audit/trail.js';
 import type { Reply } from '../http/fhir.js';
 import { header, type Request } from '../http/request.js';
 import type { Settings } from '../settings/settings.js';
+import { certificateReader } from './certificates.js';
 import { peerReader } from './peer.js';
 import { IN_PATH, PERMISSION, type Permission } from './permission.js';
 import { Throttle } from './throttle.js';
@@ -17,6 +18,7 @@ const STRANGERS = { requests: 600, periodMs: 60_000 };
 /** Stands before every route: it finds who is calling, and whether their scopes allow the route. */
 export class AccessGuard implements CanActivate {
   private readonly peerOf: (request: Request) => Caller;
+  private readonly tokenOfCertificate: (request: Request, peer: Caller) => Token | undefined;
   private readonly clients?: Throttle;
   private readonly strangers = new Throttle(
     STRANGERS,
@@ -30,6 +32,7 @@ export class AccessGuard implements CanActivate {
   ) {
     const { trustedProxies, rateLimit = 'off' } = settings;
     this.peerOf = peerReader(trustedProxies);
+    this.tokenOfCertificate = certificateReader(settings);
     if (rateLimit !== 'off') this.clients = new Throttle(rateLimit, 'CARTULARY_RATE_LIMIT');
   }
 
@@ -72,7 +75,9 @@ export class AccessGuard implements CanActivate {
     const peer = this.peerOf(request);
     if (!this.settings.hasAccessControl) return new Visit(request, peer, permission, this.trail);
     try {
-      const token = await this.verifier.verify(header(request, 'authorization'));
+      const token =
+        this.tokenOfCertificate(request, peer) ??
+        (await this.verifier.verify(header(request, 'authorization')));
       return new Visit(request, { ...peer, token }, permission, this.trail);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

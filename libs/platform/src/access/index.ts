@@ -1,9 +1,13 @@
 export * from '../audit/activities.js';
 export * from '../audit/searches.js';
 export * from '../audit/soap.js';
+export * from '../audit/trail.js';
 export * from './identity-server.js';
 export * from './inquirer.js';
 export * from './own-tokens.js';
+export { peerOn } from './peer.js';
 export * from './permission.js';
+export { Throttle } from './throttle.js';
+export { mllpTlsOptions } from './tls.js';
 export * from './verifier.js';
 export { resultOf, Visit, visitOf } from './visit.js';

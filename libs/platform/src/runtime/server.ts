@@ -2,7 +2,6 @@ import 'reflect-metadata';
 import { Module, type DynamicModule, type LoggerService, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { StartupError } from '#documents';
 import { Policy } from '#fhir';
 import { Bus, Consumers, Outbox, OUTBOX } from '#messaging';
 import { Blobs, migrate, Store, type Collection, type Migration } from '#storage';
@@ -22,6 +21,7 @@ import { Metrics } from '../observe/metrics.js';
 import { ObserveController } from '../observe/observe.controller.js';
 import { Settings } from '../settings/settings.js';
 import { openBackend, type Backend } from './backend.js';
+import { cannotListen } from './listening.js';
 import { openPolicy } from './policy.js';
 
 /** A service: its Nest module, and the collections of its own database. */
@@ -110,11 +110,11 @@ class Runtime implements Server {
       .useGlobalFilters(errors)
       .listen(settings.port, settings.host)
       .catch((error: unknown) => {
-        const { syscall, code } = error as NodeJS.ErrnoException;
-        if (syscall !== 'listen' && syscall !== 'getaddrinfo') throw error;
-        const cause = code === 'EADDRINUSE' ? 'the port is in use' : code;
-        throw new StartupError(
-          `Cannot listen on ${settings.host}:${settings.port} (${cause ?? ''}): set CARTULARY_PORT (--port) or CARTULARY_HOST.`,
+        throw cannotListen(
+          error,
+          settings.host,
+          settings.port,
+          'CARTULARY_PORT (--port) or CARTULARY_HOST',
         );
       });
   }
@@ -165,6 +165,7 @@ class Runtime implements Server {
         { provide: Bus, useValue: bus },
         { provide: Outbox, useValue: outbox },
         { provide: Consumers, useValue: consumers },
+        { provide: AuditTrail, useValue: this.trail },
         Clock,
       ],
     };

@@ -10,6 +10,10 @@ const load = (variables, flags) =>
     flags,
   );
 
+const MUTUAL = { TLS_CERT: 'c', TLS_KEY: 'k', TLS_CLIENT_CA: 'a' };
+const FEED = { MLLP_PORT: '2575', PATIENT_AUTHORITY_OID: '2.999.1' };
+const FEED_TLS = { MLLP_TLS_CERT: 'c', MLLP_TLS_KEY: 'k' };
+
 it('listens on loopback by default, and retries for three days', () => {
   const settings = load({ PORT: '' });
   expect(settings).toMatchObject({
@@ -71,12 +75,36 @@ it.each([
   [{ TLS_CLIENT_CA: 'ca.pem' }, 'HTTPS needs both'],
   [{ TRUSTED_PROXIES: 'proxy.example' }, 'must be a list of addresses or CIDR ranges'],
   [{ RATE_LIMIT: '100' }, 'must be off, or a rate such as 100/s'],
+  [{ TLS_CLIENT_SCOPE: 'system/*.rs' }, 'needs CARTULARY_TLS_CLIENT_CA'],
+  [{ ...MUTUAL, TLS_CLIENT_SCOPE: 'patient/*.rs' }, 'must be system/ scopes'],
+  [{ ...MUTUAL, TLS_CLIENT_SCOPE: 'system/*.rs', NO_AUTH: 'true' }, 'NO_AUTH contradicts'],
+  [{ MLLP_PORT: '2575' }, 'needs CARTULARY_PATIENT_AUTHORITY_OID'],
+  [{ ...FEED, MLLP_HOST: '0.0.0.0' }, '--mllp-no-auth'],
+  [{ ...FEED, MLLP_HOST: '0.0.0.0', NO_AUTH: 'true' }, '--mllp-no-auth'],
+  [{ ...FEED, AUTH_ISSUER: 'x' }, '--mllp-no-auth'],
+  [{ ...FEED, ...MUTUAL }, '--mllp-no-auth'],
+  [{ ...FEED, ...FEED_TLS, AUTH_ISSUER: 'x' }, '--mllp-no-auth'],
+  [{ ...FEED, MLLP_TLS_CLIENT_CA: 'a' }, 'TLS for the feed needs both'],
+  [{ ...FEED_TLS, MLLP_TLS_CLIENT_CA: 'a', MLLP_NO_AUTH: 'true' }, 'MLLP_NO_AUTH contradicts'],
+  [{ MLLP_TLS_CA: 'a' }, 'CARTULARY_MLLP_TLS_CA is not a setting'],
 ])('refuses %j', (variables, message) => {
   expect(() => load(variables)).toThrow(message);
 });
 
 it('listens elsewhere when told that there is no access control', () => {
   expect(load({ HOST: '0.0.0.0' }, { noAuth: 'true' }).baseUrl).toBe('http://localhost:8080');
+});
+
+it('has access control once certificates have scopes, and not before', () => {
+  expect(load(MUTUAL).hasAccessControl).toBe(false);
+  expect(load({ ...MUTUAL, TLS_CLIENT_SCOPE: 'system/*.rs' }).hasAccessControl).toBe(true);
+});
+
+it('keeps the feed on loopback, unless its senders are known or the operator insists', () => {
+  expect(load({ ...FEED, HOST: '0.0.0.0', NO_AUTH: 'true' }).mllpHost).toBe('127.0.0.1');
+  const open = { ...FEED, AUTH_ISSUER: 'x', MLLP_HOST: '::' };
+  expect(load({ ...open, ...FEED_TLS, MLLP_TLS_CLIENT_CA: 'a' }).mllpHost).toBe('::');
+  expect(load({ ...open, MLLP_NO_AUTH: 'true' }).mllpHost).toBe('::');
 });
 
 it('never repeats a value that may hold a password', () => {

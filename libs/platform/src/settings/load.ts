@@ -7,7 +7,7 @@ import { SETTING_GROUPS, Settings } from './settings.js';
 type Environment = Readonly<Record<string, string | undefined>>;
 
 /** To pass over a mistyped one would leave its operator trusting in a protection that is not there. */
-const PROTECTIVE = /^CARTULARY_(AUTH|TLS)_/;
+const PROTECTIVE = /^CARTULARY_(AUTH|TLS|MLLP_TLS)_/;
 
 /** The client commands' own, which may well be set in the shell that starts a server. */
 const OF_CLIENTS = ['CARTULARY_URL', 'CARTULARY_TOKEN'];
@@ -28,7 +28,7 @@ const COMBINATIONS: ((settings: Settings) => string | false)[] = [
   ({ noAuth, hasAccessControl }) =>
     noAuth &&
     hasAccessControl &&
-    'CARTULARY_NO_AUTH contradicts the CARTULARY_AUTH_… settings: unset one or the other.',
+    'CARTULARY_NO_AUTH contradicts the CARTULARY_AUTH_… settings and CARTULARY_TLS_CLIENT_SCOPE: unset one or the other.',
   ({ authIssuer, authJwksUrl, authAudience }) =>
     !authIssuer &&
     Boolean(authJwksUrl ?? authAudience) &&
@@ -45,6 +45,29 @@ const COMBINATIONS: ((settings: Settings) => string | false)[] = [
     Boolean(tlsCert ?? tlsKey ?? tlsClientCa) &&
     !(tlsCert && tlsKey) &&
     'HTTPS needs both CARTULARY_TLS_CERT and CARTULARY_TLS_KEY.',
+  ({ tlsClientScope, tlsClientCa }) =>
+    tlsClientScope !== undefined &&
+    !tlsClientCa &&
+    'CARTULARY_TLS_CLIENT_SCOPE needs CARTULARY_TLS_CLIENT_CA, the authority whose certificates get those scopes.',
+  ({ mllpPort, patientAuthorityOid }) =>
+    mllpPort !== undefined &&
+    !patientAuthorityOid &&
+    'CARTULARY_MLLP_PORT needs CARTULARY_PATIENT_AUTHORITY_OID, the authority whose patient ids the feed keeps.',
+  ({ mllpPort, mllpHost, mllpTlsClientCa, mllpNoAuth, hasAccessControl, tlsClientCa }) =>
+    mllpPort !== undefined &&
+    !mllpTlsClientCa &&
+    !mllpNoAuth &&
+    (hasAccessControl || tlsClientCa !== undefined || !isLoopback(mllpHost)) &&
+    'Anyone who can reach CARTULARY_MLLP_PORT could register and merge patients, since MLLP has no token. ' +
+      'Set CARTULARY_MLLP_TLS_CLIENT_CA, or pass --mllp-no-auth if only the feed’s sender can reach that port.',
+  ({ mllpNoAuth, mllpTlsClientCa }) =>
+    mllpNoAuth &&
+    mllpTlsClientCa !== undefined &&
+    'CARTULARY_MLLP_NO_AUTH contradicts CARTULARY_MLLP_TLS_CLIENT_CA: unset one or the other.',
+  ({ mllpTlsCert, mllpTlsKey, mllpTlsClientCa }) =>
+    Boolean(mllpTlsCert ?? mllpTlsKey ?? mllpTlsClientCa) &&
+    !(mllpTlsCert && mllpTlsKey) &&
+    'TLS for the feed needs both CARTULARY_MLLP_TLS_CERT and CARTULARY_MLLP_TLS_KEY.',
   ({ kafkaSaslUsername, kafkaSaslPassword }) =>
     !kafkaSaslUsername !== !kafkaSaslPassword &&
     'Set both CARTULARY_KAFKA_SASL_USERNAME and CARTULARY_KAFKA_SASL_PASSWORD, or neither.',

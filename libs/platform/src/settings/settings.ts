@@ -27,7 +27,7 @@ const Groups = Object as unknown as new () => ServerSettings &
 /** Every setting, read and checked. Durations are in milliseconds and sizes in bytes. */
 export class Settings extends Groups {
   get hasAccessControl(): boolean {
-    return this.authIssuer !== undefined || this.authSecret !== undefined;
+    return (this.authIssuer ?? this.authSecret ?? this.tlsClientScope) !== undefined;
   }
 
   get fhirBase(): string {

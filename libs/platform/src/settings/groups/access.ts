@@ -1,4 +1,5 @@
 import { IsBoolean, IsNotEmpty, IsString, Max, Min, MinLength, ValidateBy } from 'class-validator';
+import { ADMIN_SCOPE, parseScope } from '#documents';
 import {
   isAddressOrRange,
   readHttpUrl,
@@ -18,6 +19,14 @@ const SECRET = {
   form: `at least ${SECRET_LENGTH} random characters, as from "openssl rand -hex 32"`,
   secret: true,
 };
+
+/** A certificate names a system, and no user or patient. */
+function readSystemScopes(text: string): string[] | undefined {
+  const scopes = text.trim().split(/\s+/);
+  const isFit = (scope: string): boolean =>
+    scope === ADMIN_SCOPE || parseScope(scope)?.context === 'system';
+  return scopes.every(isFit) ? scopes : undefined;
+}
 
 /** Who may use the server, and how they reach it. */
 export class AccessSettings {
@@ -82,6 +91,13 @@ export class AccessSettings {
 
   @Setting({ help: 'Admit only clients with a certificate from this authority.', ...FILE })
   tlsClientCa?: string;
+
+  @Setting({
+    help: 'The scopes of such a client when it sends no token. It turns access control on.',
+    form: 'system/ scopes with spaces between, as in system/*.rs',
+    read: readSystemScopes,
+  })
+  tlsClientScope?: string[];
 
   @Setting(
     {
