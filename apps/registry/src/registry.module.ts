@@ -8,6 +8,8 @@ import { Scribe } from './audit/scribe.js';
 import { ConsoleController } from './console/console.controller.js';
 import { ConsoleFiles } from './console/files.js';
 import { DefinitionsController } from './definitions/definitions.controller.js';
+import { Feed } from './feed/feed.js';
+import { FeedListener } from './feed/listener.js';
 import { MetadataController } from './metadata/metadata.controller.js';
 import { IDENTIFIERS } from './parties/directory.js';
 import { Queries } from './read/queries.js';
@@ -50,6 +52,8 @@ import { XdsController } from './xds/xds.controller.js';
     Querier,
     Enroller,
     Identities,
+    Feed,
+    FeedListener,
   ],
 })
 export class RegistryModule {}
