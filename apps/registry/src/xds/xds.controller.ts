@@ -2,7 +2,6 @@ import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import {
   JudgedByHandler,
   NeedsToken,
-  Open,
   readSoap,
   sendSoap,
   sendWsdl,
@@ -41,7 +40,7 @@ export class XdsController {
   }
 
   @Get('registry')
-  @Open()
+  @NeedsToken()
   wsdl(@Res() reply: Reply): Promise<void> {
     return sendWsdl(reply, 'Registry', this.settings.baseUrl);
   }

@@ -2,7 +2,7 @@ import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import {
   isPackaged,
   JudgedByHandler,
-  Open,
+  NeedsToken,
   readSoap,
   sendSoap,
   sendWsdl,
@@ -30,7 +30,7 @@ export class XdsController {
   ) {}
 
   @Get()
-  @Open()
+  @NeedsToken()
   wsdl(@Res() reply: Reply): Promise<void> {
     return sendWsdl(reply, 'Repository', this.settings.baseUrl);
   }

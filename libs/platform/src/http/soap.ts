@@ -104,6 +104,7 @@ export async function sendSoap(
 ): Promise<void> {
   const action = replyActionOf(transaction);
   const envelope = writeEnvelope({ action, relatesTo: messageIds.get(reply.request) }, body);
+  reply.status(200);
   if (!enclosures) {
     await reply.type(`${SOAP_TYPE}; charset=UTF-8; action="${action}"`).send(envelope);
     return;
