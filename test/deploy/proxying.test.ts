@@ -8,6 +8,8 @@ import { describe, expect, inject, it, onTestFinished } from 'vitest';
 import { freePort } from '../../tools/deployment/child.js';
 import { startNginx } from '../../tools/deployment/nginx.js';
 import { scratchFolder } from '../../tools/deployment/servers.js';
+import { clientFor } from '../support/client.js';
+import { xdsOf } from '../support/xds/client.js';
 
 const LARGE = Buffer.alloc(16 * 1024 * 1024, 'x');
 
@@ -104,9 +106,13 @@ describe.skipIf(!inject('nginx'))('nginx', () => {
     const api = await fetch(`${url}/api/deliveries?patient=Ann`);
     expect(api.headers.get('content-type')).toBe('application/problem+json');
     expect(await api.json()).toMatchObject({ status: 502 });
+    const soap = await xdsOf(clientFor(url)).send('registry', '<Ann/>');
+    expect(soap).toMatchObject({ http: 502, fault: { codes: ['Receiver'] } });
     expect((await fetch(`${url}/fhir/Patient/Ann%00`)).status).toBe(400);
 
-    await expect.poll(() => child.log.match(/(?<="status":")\d+/g)).toEqual(['502', '502', '400']);
+    await expect
+      .poll(() => child.log.match(/(?<="status":")\d+/g))
+      .toEqual(['502', '502', '502', '400']);
     expect(child.log).not.toContain('Ann');
   });
 });
