@@ -12,6 +12,7 @@ import { routes } from './routes.js';
 import { scopes } from './scopes.js';
 import { tokens } from './tokens.js';
 import { web } from './web.js';
+import { xdsAccess } from './xds.js';
 
 const SUITES = {
   Tokens: tokens,
@@ -21,6 +22,7 @@ const SUITES = {
   'A patient’s token, writing': patientWrites,
   'Subscriptions, deliveries and the stream': notifications,
   'The audit trail': audit,
+  'XDS.b': xdsAccess,
   'Browsers, proxies and rates': web,
 };
 

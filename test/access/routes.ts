@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { idOf } from '../support/client.js';
 import { set, someRecipient } from '../support/fixtures.js';
 import { routeTable } from '../support/routes.js';
+import { queryEnvelope, retrieveEnvelope, SOAP } from '../support/xds/client.js';
 
 const nameOf = ({ method, path }) => `${method} ${path}`;
 
@@ -54,7 +55,7 @@ export function routes(site) {
   it('each answer 403 to a token with no scope, unless they have no patient data', async () => {
     const api = await site.as('openid');
     const free =
-      /^\/(metrics|api\/\w+\.json|fhir\/(\$versions|Basic|StructureDefinition|ValueSet|CodeSystem|ImplementationGuide))/;
+      /^\/(metrics|xds|api\/\w+\.json|fhir\/(\$versions|Basic|StructureDefinition|ValueSet|CodeSystem|ImplementationGuide))/;
     for (const route of closed.filter(({ permission }) => permission.scopedAs))
       expect((await send(api, route)).status, nameOf(route)).toBe(403);
     for (const route of closed.filter(({ permission }) => !permission.interaction))
@@ -69,12 +70,17 @@ export function routes(site) {
     const [{ id }] = await site.system.deliveries({ patient: reference });
     const dryRun = (path) =>
       api.post(`${path}/$validate?mode=update`, { resourceType: 'Patient', id: 'x' });
+    const soap = (actor, body) => api.post(`/xds/${actor}`, body, SOAP);
     const requests = {
       'POST /fhir': () => api.submit(...set({ reference })),
       'POST /fhir/{type}/{operation}': () => dryRun('Patient'),
       'POST /fhir/{type}/{id}/{operation}': () => dryRun('Patient/x'),
       'GET /api/submissions/{id}': (route) =>
         send(api, route, { id: idOf(queued.headers['content-location']) }),
+      'POST /xds/registry': () =>
+        soap('registry', queryEnvelope('GetAssociations', { $uuid: ['x'] })),
+      'POST /xds/repository': () =>
+        soap('repository', retrieveEnvelope([{ repository: '1.2', uniqueId: '1.2' }])),
       'POST /api/deliveries/{id}/acknowledge': (route) => send(api, route, { id }),
       'POST /api/deliveries/{id}/retry': (route) => send(api, route, { id }),
     };

@@ -12,6 +12,10 @@ import { clientFor, problemsIn, referencesIn } from '../support/client.js';
 import { set, someRecipient } from '../support/fixtures.js';
 import { logOf, messagesOn } from '../support/inspect.js';
 import { processesOf } from '../support/setups.js';
+import { failure, xdsOf } from '../support/xds/client.js';
+import { cx, documentEntry, submission, submissionSet } from '../support/xds/metadata.js';
+
+const xdsSet = () => submission(submissionSet(cx('1')), documentEntry(cx('1')));
 
 /** A listener that needs TLS and a password, and the settings that reach it. */
 async function secureListener(folder) {
@@ -117,6 +121,9 @@ describe.skipIf(!inject('canCluster'))('A cluster with a part down', () => {
     expect(await lengthOf('submissions')).toBe(before + 1);
     const timedOut = await api.submit(...set(subject, { documents: [{ bytes }] }));
     expect(problemsIn(timedOut, 504)).toEqual([['XDSRegistryNotAvailable', undefined]]);
+    const late = await xdsOf(api).provide(xdsSet());
+    expect(failure(late)).toEqual(['XDSRegistryNotAvailable']);
+    expect(late.errors[0].codeContext).toContain('do not send it again');
     const addresses = [queued, timedOut].map(({ headers }) => headers['content-location']);
     const states = () =>
       Promise.all(addresses.map(async (address) => (await api.read(address)).state));
@@ -131,11 +138,11 @@ describe.skipIf(!inject('canCluster'))('A cluster with a part down', () => {
   });
 
   it.each([
-    ['Kafka', () => kafka],
-    ['MongoDB', () => mongod],
+    ['Kafka', () => kafka, { status: 'Failure', codes: ['XDSRegistryNotAvailable'] }],
+    ['MongoDB', () => mongod, { http: 503, fault: { codes: ['Receiver'] } }],
   ])(
     'answers 503 while %s is down, stores nothing, and recovers by itself',
-    async (_name, server) => {
+    async (_name, server, inXds) => {
       const recipient = someRecipient();
       const receiver = await api.subscribe({ recipient });
       const [notification] = processesOf(cluster, 'notification');
@@ -149,6 +156,9 @@ describe.skipIf(!inject('canCluster'))('A cluster with a part down', () => {
         .submit(...entries)
         .expect(503)
         .expect('Retry-After', /^\d+$/);
+      // D5
+      const objects = xdsSet();
+      expect(await xdsOf(api).provide(objects)).toMatchObject(inXds);
       await api.get('/health/ready').expect(503);
       await api.get('/health/live').expect(200);
 
@@ -156,6 +166,7 @@ describe.skipIf(!inject('canCluster'))('A cluster with a part down', () => {
       await recovered();
       // Had the refused attempt been kept, its set's id would now be taken.
       const [after] = await api.accepted(...entries);
+      await xdsOf(api).provided(objects);
       await expect
         .poll(() => receiver.received.map(({ event }) => event.subject))
         .toEqual([before, after]);

@@ -8,6 +8,7 @@ import { fuzz, HANG_MS } from '../support/fuzz.js';
 import { logOf } from '../support/inspect.js';
 import * as samples from '../support/samples.js';
 import { onOwnSetups } from '../support/setups.js';
+import { brokenCall } from '../support/xds/broken.js';
 
 const CASES = 100;
 
@@ -33,7 +34,7 @@ onOwnSetups('Broken requests', (start) => {
     const [status, text] = [response.statusCode, await response.body.text()];
     if (status >= 500) throw new Error(`${method} was answered ${status}`, { cause: text });
     if (status < 400) return response;
-    expect(response.headers['content-type']).toMatch(/fhir|problem\+json/);
+    expect(response.headers['content-type']).toMatch(/fhir|problem\+json|soap\+xml/);
     throw new Refusal([]);
   }
 
@@ -48,6 +49,8 @@ onOwnSetups('Broken requests', (start) => {
         },
         send,
       ));
+
+    it('XDS.b’s submissions, queries and retrievals', () => fuzz(CASES, brokenCall, send));
 
     it('searches and their cursors', () =>
       fuzz(
