@@ -25,6 +25,7 @@ const STATUSES = {
   searching: '200',
   submitting: '201 200 200',
   subscriptions: '201 200',
+  xds: '200 200 200 200',
 };
 
 describe.each([
