@@ -19,8 +19,12 @@ export const REGISTRY_ERROR = 'XDSRegistryError';
 
 /** Each is tried on every record of a patient, or is looked up. */
 const MAX_VALUES = 1000;
-/** ebRIM allows 256 characters, which a long list may overrun without harm. */
+/** ebRIM allows a Value 256 characters, which a long list may overrun without harm. */
 const MAX_LENGTH = 64 * 1024;
+/** Nothing that is stored is longer than 256, which leaves room for a scheme and for wildcards. */
+const MAX_ITEM_LENGTH = 1024;
+/** Of the values that cannot be read, and of the unknown parameters, no more are named. */
+const MAX_NAMED = 10;
 
 /** A request of ITI-18, read and checked. */
 export class StoredQuery {
@@ -51,12 +55,13 @@ export class StoredQuery {
       );
     if (this.errors.length > 0) throw new Rejection(this.errors);
 
-    const [unknown] = slots.filter(
-      ({ name }) => !Object.hasOwn(parameters, name) && !IGNORED_PARAMETERS.includes(name),
+    const unknown = [...new Set(slots.map(({ name }) => name))].filter(
+      (name) => !Object.hasOwn(parameters, name) && !IGNORED_PARAMETERS.includes(name),
     );
-    if (!unknown) return;
-    const context = `${this.name} has no parameter ${quote(unknown.name)}, which was passed over.`;
-    this.warnings.push({ code: REGISTRY_ERROR, context, isWarning: true });
+    for (const name of unknown.slice(0, MAX_NAMED)) {
+      const context = `${this.name} has no parameter ${quote(name)}, which was passed over.`;
+      this.warnings.push({ code: REGISTRY_ERROR, context, isWarning: true });
+    }
   }
 
   accepts(object: Described): boolean {
@@ -70,15 +75,18 @@ export class StoredQuery {
     for (const { name, values } of slots) {
       const items = values.flatMap((text) => {
         const read = text.length > MAX_LENGTH ? undefined : itemsIn(text);
-        if (!read && this.errors.length < 10)
+        if (!read && this.errors.length < MAX_NAMED)
           this.fail(
             REGISTRY_ERROR,
             `${name} must be 'a string', a number or (a, list), and is ${quote(text)}.`,
           );
         return read ?? [];
       });
-      if ((count += items.length) > MAX_VALUES)
+      count += items.length;
+      if (count > MAX_VALUES)
         throw Rejection.of(NUMBER, `A query may have ${MAX_VALUES} values in all: split it.`);
+      if (items.some(({ length }) => length > MAX_ITEM_LENGTH))
+        this.fail(REGISTRY_ERROR, `${name} has a value of over ${MAX_ITEM_LENGTH} characters.`);
       if (items.length > 0) given.set(name, [...(given.get(name) ?? []), items]);
     }
     return given;

@@ -33,10 +33,10 @@ export interface Matcher {
 const normal = (text: string): string => text.normalize('NFC');
 
 export const SAME: Matcher = {
-  testFor:
-    (asked) =>
-    ({ text }) =>
-      normal(text) === normal(asked),
+  testFor(asked) {
+    const wanted = normal(asked);
+    return ({ text }) => normal(text) === wanted;
+  },
 };
 
 /** Q4. A scheme is the same under its OID and under FHIR's URL for it. */
@@ -53,14 +53,19 @@ export const CODE: Matcher = {
 };
 
 export const AUTHOR: Matcher = {
-  testFor: (pattern) => (author) =>
-    slotValues(author, 'authorPerson').some((person) => isLike(person, pattern)),
+  testFor(pattern) {
+    const fits = like(pattern);
+    return (author) => slotValues(author, 'authorPerson').some(fits);
+  },
 };
 
 /** An id may well have an underscore, so only a percent sign makes this a pattern. */
 export const REFERENCE_ID: Matcher = {
-  testFor: (asked) =>
-    asked.includes('%') ? ({ text }) => isLike(text, asked) : SAME.testFor(asked),
+  testFor(asked) {
+    if (!asked.includes('%')) return SAME.testFor(asked);
+    const fits = like(asked);
+    return ({ text }) => fits(text);
+  },
 };
 
 const time = (holds: (stored: string, bound: string) => boolean): Matcher => ({
@@ -79,20 +84,22 @@ export const TO = time((stored, bound) =>
   stored.length === bound.length ? stored < bound : first(stored) < last(bound),
 );
 
-/** Q8: SQL's LIKE. As a regular expression, a pattern of many `%` would take exponential time. */
-export function isLike(text: string, pattern: string): boolean {
-  const [have, want] = [text, pattern].map((item) => Array.from(normal(item))) as [
-    string[],
-    string[],
-  ];
-  // Where to resume if what follows the latest `%` turns out not to fit.
-  let retry: { at: number; step: number } | undefined;
-  let [at, step] = [0, 0];
-  while (at < have.length) {
-    if (want[step] === '%') retry = { at, step: ++step };
-    else if (want[step] === '_' || want[step] === have[at]) [at, step] = [at + 1, step + 1];
-    else if (retry) [at, step] = [++retry.at, retry.step];
-    else return false;
-  }
-  return want.slice(step).every((character) => character === '%');
+/**
+ * Q8: SQL's LIKE. As one regular expression, a pattern of many `%` would take exponential time. So
+ * each piece between them is looked for by itself, at the first place after the one before.
+ */
+export function like(pattern: string): (text: string) => boolean {
+  const literal = normal(pattern).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const sources = `^${literal.replaceAll('_', '.')}$`.split(/%+/);
+  const pieces = sources.map((source) => new RegExp(source, 'gsu'));
+  return (text) => {
+    const whole = normal(text);
+    let at = 0;
+    return pieces.every((piece) => {
+      piece.lastIndex = at;
+      const isFound = piece.test(whole);
+      at = piece.lastIndex;
+      return isFound;
+    });
+  };
 }
