@@ -1,79 +1,118 @@
 import {
+  filingNames,
   identifierName,
   identifiersOf,
   isAboutPatient,
   localId,
   namesOf,
+  RESOURCE_ID,
   type Filed,
   type Identifier,
-  type Identity,
 } from '#documents';
 import { isPatientId, writeCx } from '#xds';
 import type { Directory } from '../parties/directory.js';
 import type { Oids } from './identities.js';
 
+interface KnownPatient {
+  /** All that stands for them here. */
+  names: string[];
+  /** Those by which XDS can name them. */
+  ids: Identifier[];
+}
+
 /** Between a patient's many names here, and the one patientId that an answer in XDS gives them. */
 export class PatientIds {
-  private readonly shown = new Map<string, Promise<string | undefined>>();
-  private asked?: Identifier;
+  /** Whom the answer is about, if the token or the query says. */
+  private subject?: KnownPatient;
+  /** The patientId that was asked for, and those that the answer has so far. */
+  private readonly shown = new Set<string>();
+  private readonly registered = new Map<string, Promise<Identifier[]>>();
 
   constructor(
     private readonly directory: Directory,
     private readonly oids: Oids,
   ) {}
 
-  /** The name that a patientId is here. */
+  /** The name that a patientId is here. Under the registry's own OID, that is a Patient's id. */
   nameOf(patientId: Identifier): string {
-    const isOwn = patientId.system === `urn:oid:${this.oids.registry}`;
-    return isOwn ? `Patient/${patientId.value ?? ''}` : (identifierName(patientId) ?? '');
+    return this.isOwnId(patientId)
+      ? `Patient/${patientId.value ?? ''}`
+      : (identifierName(patientId) ?? '');
   }
 
-  /** Q16: all that stands for the patient. An id that is merged away stands for nobody. */
-  async namesFor(patientId: Identifier): Promise<string[]> {
-    this.asked = patientId;
+  /** For a patient's token, which must be shown nobody else's id. */
+  async confineTo(reference: string): Promise<void> {
+    this.subject = await this.patientFor([reference], []);
+  }
+
+  /** Q16: all that stands for the patient of a query. An id that is merged away stands for nobody. */
+  async askFor(patientId: Identifier): Promise<string[]> {
     const name = this.nameOf(patientId);
-    const patient = await this.directory.patient([name]);
-    if (!patient || patient.name === name) return patient?.names ?? [];
-    const own = await this.identifiersOf(patient);
-    return own.some((identifier) => identifierName(identifier) === name) ? patient.names : [];
+    const patient = await this.patientFor([name], [patientId]);
+    if (!patient.ids.some((id) => this.nameOf(id) === name)) return [];
+    this.subject ??= patient;
+    this.shown.add(writeCx(patientId));
+    return patient.names;
   }
 
-  /** The survivor's id: in the domain's authority if they have one, or else as it was asked for. */
+  /** Absent if XDS has no way to name the record's patient. */
   async shownFor(record: Filed): Promise<string | undefined> {
-    const names = isAboutPatient(record) ? namesOf(record.subject, record) : [];
-    const patient = await this.directory.patient(names);
-    if (!patient) return undefined;
-    const stated = identifiersOf(record.subject ?? {}, record);
-    if (!this.shown.has(patient.name)) this.shown.set(patient.name, this.choose(patient, stated));
-    return this.shown.get(patient.name);
+    if (!isAboutPatient(record)) return undefined;
+    const { subject: reference = {} } = record;
+    const { subject } = this;
+    const stated = identifiersOf(reference, record).filter((id) => this.isUsable(id));
+    // The subject's record may give a further identifier, which has since gone to another Patient.
+    const { ids } =
+      subject && filingNames(reference, record).some((name) => subject.names.includes(name))
+        ? subject
+        : await this.patientFor(namesOf(reference, record), stated);
+    return this.choose(ids, stated);
   }
 
-  private async choose(patient: Identity, stated: Identifier[]): Promise<string | undefined> {
-    const { asked, oids } = this;
-    const id = localId('Patient', patient.name);
-    const usable = (id ? await this.identifiersOf(patient) : stated).filter(isPatientId);
-    const among = (others: (Identifier | undefined)[]): Identifier | undefined =>
-      usable.find((own) =>
-        others.some((other) => other && identifierName(other) === identifierName(own)),
-      );
+  /**
+   * Of a patient's ids, those of the affinity domain come before all others. Among equals it is the
+   * one that is asked for or already shown (Q15), or else one that was `stated`, or else the first.
+   */
+  private choose(ids: Identifier[], stated: Identifier[]): string | undefined {
+    const { authority = '' } = this.oids;
+    const inDomain = ids.filter(({ system }) => system === `urn:oid:${authority}`);
+    const choices = (inDomain.length > 0 ? inDomain : ids).map(writeCx);
     const chosen =
-      (among([asked]) && (!oids.authority || asked?.system === `urn:oid:${oids.authority}`)
-        ? asked
-        : undefined) ??
-      usable.find(({ system }) => system === `urn:oid:${oids.authority ?? ''}`) ??
-      among([asked]) ??
-      among(stated) ??
-      usable[0] ??
-      (id ? { system: oids.registry, value: id } : undefined);
-    return chosen && writeCx(chosen);
+      choices.find((choice) => this.shown.has(choice)) ??
+      stated.map(writeCx).find((text) => choices.includes(text)) ??
+      choices[0];
+    if (chosen) this.shown.add(chosen);
+    return chosen;
   }
 
-  /** Not one that they share with another Patient, for whom it stands. */
-  private async identifiersOf({ name }: Identity): Promise<Identifier[]> {
+  /** The survivor of any merges. One who is not registered has just the ids that are `stated`. */
+  private async patientFor(given: string[], stated: Identifier[]): Promise<KnownPatient> {
+    const { name, names = [] } = (await this.directory.patient(given)) ?? {};
+    const id = localId('Patient', name);
+    if (!id) return { names, ids: stated };
+    const ids = this.registered.get(id) ?? this.readIds(id);
+    this.registered.set(id, ids);
+    return { names, ids: await ids };
+  }
+
+  /** Not an identifier that stands for another Patient who shares it. Their id here comes last. */
+  private async readIds(id: string): Promise<Identifier[]> {
     const [party, aliases] = await Promise.all([
-      this.directory.party(name),
-      this.directory.aliases(name),
+      this.directory.party(`Patient/${id}`),
+      this.directory.aliases(`Patient/${id}`),
     ]);
-    return (party?.identifier ?? []).filter((own) => aliases.includes(identifierName(own) ?? ''));
+    const own = (party?.identifier ?? []).filter(
+      (identifier) => this.isUsable(identifier) && aliases.includes(this.nameOf(identifier)),
+    );
+    return [...own, { system: `urn:oid:${this.oids.registry}`, value: id }];
+  }
+
+  /** An identifier that looks like a Patient's id here would be taken for that Patient. */
+  private isUsable(identifier: Identifier): boolean {
+    return isPatientId(identifier) && !this.isOwnId(identifier);
+  }
+
+  private isOwnId({ system, value = '' }: Identifier): boolean {
+    return system === `urn:oid:${this.oids.registry}` && RESOURCE_ID.test(value);
   }
 }

@@ -57,7 +57,8 @@ export class Querier {
     const asked = patientId ? [patientIds.nameOf(patientId)] : [];
     visit.describe({ patients: [asked] });
     sight.admitPatients(reach, asked);
-    const patient = patientId ? await patientIds.namesFor(patientId) : [];
+    if (reach.patient) await patientIds.confineTo(reach.patient);
+    const patient = patientId ? await patientIds.askFor(patientId) : [];
 
     const all = await answer.find({ query, shelf, patient, graph: new Graph(shelf, directory) });
     const found = [...new Map(all.map((object) => [object.id, object])).values()];
