@@ -26,7 +26,9 @@ const EVERYTHING = [DOCUMENTS, FOLDERS];
 
 function ofPatient(kind: Described['kind']): (asking: Asking) => Promise<Entry[]> {
   return ({ query, shelf, patient }) =>
-    shelf.search(kind, where.term('subject', patient), (entry) => query.accepts(entry));
+    shelf.search(kind, where.term('subject', patient), {
+      accepts: (entry) => query.accepts(entry),
+    });
 }
 
 function named(kind: Described['kind']): (asking: Asking) => Promise<Entry[]> {
@@ -36,19 +38,6 @@ function named(kind: Described['kind']): (asking: Asking) => Promise<Entry[]> {
       : shelf.byUuid(kind, keys.entryUuids ?? []);
 }
 
-async function edgesOf(entries: Entry[], find: (entry: Entry) => Promise<Edge[]>): Promise<Edge[]> {
-  const edges: Edge[][] = [];
-  for (const entry of entries) edges.push(await find(entry));
-  return edges.flat();
-}
-
-/** The associations that have a listed object at either end. That may be another association. */
-async function touching({ query, shelf, graph }: Asking): Promise<Edge[]> {
-  const uuids = new Set(query.keys.entryUuids);
-  const edges = await edgesOf(await shelf.holdersOf([...uuids]), (entry) => graph.around(entry));
-  return edges.filter(({ source, target }) => uuids.has(source) || uuids.has(target));
-}
-
 export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
   FindDocuments: { shows: [DOCUMENTS], find: ofPatient('DocumentEntry') },
   FindDocumentsByReferenceId: { shows: [DOCUMENTS], find: ofPatient('DocumentEntry') },
@@ -56,18 +45,25 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
   FindFolders: { shows: [FOLDERS], find: ofPatient('Folder') },
   GetDocuments: { shows: [DOCUMENTS], find: named('DocumentEntry') },
   GetFolders: { shows: [FOLDERS], find: named('Folder') },
-  GetAssociations: { shows: EVERYTHING, find: touching },
 
   GetAll: {
     shows: EVERYTHING,
     async find(asking) {
-      const entries: Entry[][] = [];
-      for (const kind of ['SubmissionSet', 'Folder', 'DocumentEntry'] as const)
-        entries.push(await ofPatient(kind)(asking));
-      return [
-        ...entries.flat(),
-        ...(await edgesOf(entries.flat(), (entry) => asking.graph.around(entry))),
+      const entries = [
+        ...(await ofPatient('SubmissionSet')(asking)),
+        ...(await ofPatient('Folder')(asking)),
+        ...(await ofPatient('DocumentEntry')(asking)),
       ];
+      return [...entries, ...(await asking.graph.around(entries))];
+    },
+  },
+
+  GetAssociations: {
+    shows: EVERYTHING,
+    async find({ query, shelf, graph }) {
+      const uuids = new Set(query.keys.entryUuids);
+      const edges = await graph.around(await shelf.holdersOf([...uuids]));
+      return edges.filter(({ source, target }) => uuids.has(source) || uuids.has(target));
     },
   },
 
@@ -75,17 +71,19 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
     shows: EVERYTHING,
     async find(asking) {
       const documents = await named('DocumentEntry')(asking);
-      return [...documents, ...(await edgesOf(documents, (entry) => asking.graph.around(entry)))];
+      return [...documents, ...(await asking.graph.around(documents))];
     },
   },
 
   GetSubmissionSets: {
     shows: EVERYTHING,
-    async find(asking) {
-      const links = (await touching(asking)).filter(
-        ({ from, target }) =>
-          from.kind === 'SubmissionSet' && asking.query.keys.entryUuids?.includes(target),
-      );
+    async find({ query, shelf, graph }) {
+      const uuids = new Set(query.keys.entryUuids);
+      const holders = await shelf.holdersOf([...uuids]);
+      // A set is among these for the sake of a link that it made.
+      const sets = holders.filter(({ kind }) => kind === 'SubmissionSet');
+      const edges = [...(await graph.setsOf(holders)), ...(await graph.membersOf(sets))];
+      const links = edges.filter(({ target }) => uuids.has(target));
       return [...links.map(({ from }) => from), ...links];
     },
   },
@@ -93,11 +91,10 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
   GetSubmissionSetAndContents: {
     shows: EVERYTHING,
     async find(asking) {
-      const { query, graph } = asking;
       const sets = await named('SubmissionSet')(asking);
-      const edges = await edgesOf(sets, (set) => graph.membersOf(set));
+      const edges = await asking.graph.membersOf(sets);
       const members = edges.flatMap(({ to }) =>
-        to.kind !== 'Association' && query.accepts(to) ? to : [],
+        to.kind !== 'Association' && asking.query.accepts(to) ? to : [],
       );
       const ids = new Set(members.map(({ id }) => id));
       const links = edges.flatMap(({ to }) =>
@@ -112,7 +109,7 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
     shows: EVERYTHING,
     async find(asking) {
       const folders = await named('Folder')(asking);
-      const links = (await edgesOf(folders, (folder) => asking.graph.documentsIn(folder))).filter(
+      const links = (await asking.graph.documentsIn(folders)).filter(
         ({ to }) => to.kind !== 'Association' && asking.query.accepts(to),
       );
       return [...folders, ...links.map(({ to }) => to), ...links];
@@ -122,10 +119,8 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
   GetFoldersForDocument: {
     shows: EVERYTHING,
     async find(asking) {
-      const documents = await named('DocumentEntry')(asking);
-      return (await edgesOf(documents, (entry) => asking.graph.foldersOf(entry))).map(
-        ({ from }) => from,
-      );
+      const links = await asking.graph.foldersOf(await named('DocumentEntry')(asking));
+      return links.map(({ from }) => from);
     },
   },
 
@@ -133,10 +128,8 @@ export const ANSWERS: Readonly<Record<QueryName, Answer>> = {
     shows: [DOCUMENTS],
     async find(asking) {
       const { query, graph } = asking;
-      const documents = await named('DocumentEntry')(asking);
-      const edges = (await edgesOf(documents, (entry) => graph.relationshipsOf(entry))).filter(
-        ({ type }) => query.keys.associationTypes?.includes(type),
-      );
+      const all = await graph.relationshipsOf(await named('DocumentEntry')(asking));
+      const edges = all.filter(({ type }) => query.keys.associationTypes?.includes(type));
       return [...edges.flatMap(({ from, to }) => [from, to]), ...edges];
     },
   },

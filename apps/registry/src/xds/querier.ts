@@ -22,7 +22,7 @@ import { Describer } from './describer.js';
 import { Graph } from './graph.js';
 import { Identities } from './identities.js';
 import { PatientIds } from './patient-ids.js';
-import { Shelf, tooManyResults } from './shelf.js';
+import { Shelf } from './shelf.js';
 
 /** Registry Stored Query (ITI-18). */
 @Injectable()
@@ -83,9 +83,12 @@ export class Querier {
       throw Rejection.of('XDSResultNotSinglePatient', context);
     }
     const { maxCount } = this.settings;
-    for (const kind of ['DocumentEntry', 'SubmissionSet', 'Folder'])
-      if (found.filter((object) => object.kind === kind).length > maxCount)
-        throw tooManyResults(`${maxCount} of the kind ${kind} (CARTULARY_MAX_COUNT)`);
+    const kind = ['DocumentEntry', 'SubmissionSet', 'Folder'].find(
+      (name) => found.filter((object) => object.kind === name).length > maxCount,
+    );
+    if (!kind) return;
+    const context = `The answer would pass ${maxCount} of the kind ${kind} (CARTULARY_MAX_COUNT): narrow the query, or ask for ObjectRef and then for the objects in batches.`;
+    throw Rejection.of('XDSTooManyResults', context);
   }
 }
 
