@@ -2,12 +2,15 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { beforeEach, expect, it } from 'vitest';
 import { structureProblems } from '#fhir';
 import { idOf } from '../support/client.js';
-import { HELLO } from '../support/fixtures.js';
+import { HELLO, set } from '../support/fixtures.js';
 import { copiesOf } from '../support/inspect.js';
+import { provide } from '../support/mhd.js';
 import { failure, idOfUuid, queryEnvelope, succeeded, xdsOf } from '../support/xds/client.js';
 import {
   APPROVED,
   association,
+  AUTHORITY,
+  cx,
   documentEntry,
   folder,
   member,
@@ -115,6 +118,62 @@ export function xdsAccess(site) {
     expect(errors).toMatchObject([
       { errorCode: 'XDSDocumentUniqueIdError', location: other.entry.uniqueId },
     ]);
+  });
+
+  it('shows a record of two identifiers, since given to two Patients, under the token’s patient', async () => {
+    const identifier = [randomUUID(), randomUUID()].map((value) => ({
+      system: `urn:oid:${AUTHORITY}`,
+      value,
+    }));
+    const [, held, bytes] = provide({ reference: '#both' }).entry;
+    held.resource.contained.push({ resourceType: 'Patient', id: 'both', identifier });
+    const [reference] = await site.system.accepted(held, bytes);
+    for (const one of identifier) {
+      const patient = await site.system.newPatient({ identifier: [one] });
+      const xds = xdsOf(await site.as('patient/*.rs', { patient: idOf(patient.reference) }));
+      expect(
+        await xds.found('GetDocuments', {
+          $XDSDocumentEntryEntryUUID: [`urn:uuid:${idOf(reference)}`],
+        }),
+      ).toMatchObject([{ patientId: cx(one.value) }]);
+    }
+  });
+
+  it('names no document in a warning to a token that may see only folders', async () => {
+    const [basic] = await site.system.accepted(...set(own).slice(1));
+    const xds = xdsOf(await site.as('system/List.rs'));
+    expect(
+      await xds.query('GetFolders', { $XDSFolderEntryUUID: [`urn:uuid:${idOf(basic)}`] }),
+    ).toMatchObject({ status: 'Success', ids: [], errors: [] });
+  });
+
+  it('shows a record of two identifiers, since given to two Patients, under the token’s patient', async () => {
+    const identifier = [randomUUID(), randomUUID()].map((value) => ({
+      system: `urn:oid:${AUTHORITY}`,
+      value,
+    }));
+    const [, held, bytes] = provide({ reference: '#both' }).entry;
+    held.resource.contained.push({ resourceType: 'Patient', id: 'both', identifier });
+    const [reference] = await site.system.accepted(held, bytes);
+    const patients = await Promise.all(
+      identifier.map((one) => site.system.newPatient({ identifier: [one] })),
+    );
+    for (const patient of patients) {
+      const xds = xdsOf(await site.as('patient/*.rs', { patient: idOf(patient.reference) }));
+      expect(
+        await xds.found('GetDocuments', {
+          $XDSDocumentEntryEntryUUID: [`urn:uuid:${idOf(reference)}`],
+        }),
+      ).toMatchObject([{ patientId: cx(patient.identifier.value) }]);
+    }
+  });
+
+  it('names no document in a warning to a token that may see only folders', async () => {
+    const [basic] = await site.system.accepted(set(own)[1]);
+    const xds = xdsOf(await site.as('system/List.rs'));
+    expect(
+      await xds.query('GetFolders', { $XDSFolderEntryUUID: [`urn:uuid:${idOf(basic)}`] }),
+    ).toMatchObject({ status: 'Success', ids: [], errors: [] });
   });
 
   it.each(['provide', 'register'])(

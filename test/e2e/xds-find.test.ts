@@ -3,7 +3,7 @@ import { idOf } from '../support/client.js';
 import { document, entry } from '../support/fixtures.js';
 import { provide } from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
-import { ANY_STATUS, expectFound, refusalOf, sortedIds } from '../support/xds-queries.js';
+import { ANY_STATUS, expectFound, refusalOf, sortedIds } from '../support/xds/queries.js';
 import { idOfUuid, queryEnvelope, succeeded, xdsOf } from '../support/xds/client.js';
 import {
   APPROVED,

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { document, entry, relatesTo } from '../support/fixtures.js';
 import * as mhd from '../support/mhd.js';
 import { onBothSetups } from '../support/setups.js';
-import { ANY_STATUS, expectFound, refusalOf, sortedIds } from '../support/xds-queries.js';
+import { ANY_STATUS, expectFound, refusalOf, sortedIds } from '../support/xds/queries.js';
 import { idOfUuid, succeeded, xdsOf } from '../support/xds/client.js';
 import {
   APPROVED,

@@ -141,6 +141,17 @@ onOwnSetups('An affinity domain’s settings and limits, in XDS.b', (start) => {
     expect(await copiesOf(deployment, tooLarge)).toBe(0);
   });
 
+  it('shows a patient under the domain’s id, by whichever id they are asked for (Q16)', async () => {
+    const identifier = [
+      { system: 'urn:oid:2.999.3', value: 'local' },
+      { system: `urn:oid:${AUTHORITY}`, value: 'shared' },
+    ];
+    await api.newPatient({ identifier });
+    patientId = cx('shared');
+    await xds.provided(aSet({}));
+    expect(await xds.documentsOf(cx('local', '2.999.3'))).toMatchObject([{ patientId }]);
+  });
+
   it('gives more objects than MAX_COUNT only as ObjectRef (Q17)', async () => {
     await xds.provided(aSet({}, {}, {}));
     const asked = [

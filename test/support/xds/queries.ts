@@ -1,7 +1,7 @@
 // What the tests of the stored queries share.
 import { expect } from 'vitest';
-import { succeeded } from './xds/client.js';
-import { APPROVED, DEPRECATED } from './xds/metadata.js';
+import { succeeded } from './client.js';
+import { APPROVED, DEPRECATED } from './metadata.js';
 
 export const ANY_STATUS = [APPROVED, DEPRECATED];
 
@@ -24,7 +24,7 @@ export async function expectFound(xds, name, parameters, expected) {
 }
 
 /** The error codes of an answer that has failed, and so holds nothing. */
-export function refusalOf({ status, objects, codes, xml }) {
-  expect([status, objects], xml).toEqual(['Failure', []]);
+export function refusalOf({ http, status, objects, codes, xml }) {
+  expect([http, status, objects], xml).toEqual([200, 'Failure', []]);
   return codes;
 }
