@@ -1,7 +1,7 @@
 // The fields of a PID segment that have a place in a Patient, beside its identifiers.
 import type { ContactPoint } from '#documents';
 import { compact, orNothing } from '#fhir';
-import { fieldOf, type Field } from './encoding.js';
+import { fieldOf, onOneLine, type Field } from './encoding.js';
 import { nameParts, present, readName, readXtn, writeXtn, type HumanName } from './parties.js';
 import { readDtm, writeDtm } from './time.js';
 
@@ -64,6 +64,6 @@ function readAddress(field: Field): Address | undefined {
 }
 
 function writeAddress({ line = [], city, state, postalCode, country }: Address): string {
-  const [first, ...others] = line.filter((text) => text !== null);
+  const [first, ...others] = line.filter((text) => text !== null).map(onOneLine);
   return fieldOf({ 1: first, 2: others.join(', '), 3: city, 4: state, 5: postalCode, 6: country });
 }

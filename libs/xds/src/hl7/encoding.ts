@@ -1,6 +1,18 @@
 // The text of HL7 version 2's fields, with the usual delimiters (HL7 2.5, chapter 2).
 
-const ESCAPES = { '|': 'F', '^': 'S', '&': 'T', '~': 'R', '\\': 'E' } as const;
+/** A value is one line, so whatever would end a line is given as its bytes. */
+const ESCAPES = {
+  '|': 'F',
+  '^': 'S',
+  '&': 'T',
+  '~': 'R',
+  '\\': 'E',
+  '\n': 'X0A',
+  '\r': 'X0D',
+  '\u0085': 'XC285',
+  '\u2028': 'XE280A8',
+  '\u2029': 'XE280A9',
+} as const;
 const DELIMITERS = new Map<string, string>(
   Object.entries(ESCAPES).map(([delimiter, letter]) => [letter, delimiter]),
 );
@@ -9,10 +21,18 @@ const DELIMITERS = new Map<string, string>(
 const NULL = '""';
 
 export function escaped(text: string): string {
-  return text.replace(/[|^&~\\]/g, (mark) => `\\${ESCAPES[mark as keyof typeof ESCAPES]}\\`);
+  return text.replace(
+    /[|^&~\\\n\r\u0085\u2028\u2029]/g,
+    (mark) => `\\${ESCAPES[mark as keyof typeof ESCAPES]}\\`,
+  );
 }
 
-/** An escape that is not a delimiter's, such as one for formatting, stays as it is. */
+/** For words that people read, since few receivers undo the escape of a line break. */
+export function onOneLine(text: string): string {
+  return text.replace(/[\n\r\u0085\u2028\u2029]+/g, ' ');
+}
+
+/** Any other escape, such as one for formatting, stays as it is. */
 export function unescaped(text: string): string {
   return text.replace(
     /\\([^\\]*)\\/g,

@@ -1,7 +1,7 @@
 // XCN, XPN, XON and XTN (ITI TF-3, 4.2.3.1.7), as parts of FHIR's parties.
 import { URI_SYSTEM, type ContactPoint, type Identifier } from '#documents';
 import { compact, orNothing } from '#fhir';
-import { fieldOf, type Field } from './encoding.js';
+import { fieldOf, onOneLine, type Field } from './encoding.js';
 import { authorityOf, systemAt } from './identifiers.js';
 import { isOid, oidIn } from './oids.js';
 
@@ -48,7 +48,7 @@ export function nameParts(name: HumanName = {}, offset = 0): Record<number, stri
     first,
     ...[middle, suffix, prefix].map(words),
   ];
-  return Object.fromEntries(parts.map((part, i) => [i + 1 + offset, part]));
+  return Object.fromEntries(parts.map((part, i) => [i + 1 + offset, part && onOneLine(part)]));
 }
 
 export function readXcn(field: Field): Person {
@@ -79,9 +79,10 @@ export function readXon(field: Field): Institution {
 /** XDS needs a name, for which an id stands in. An id needs an authority, unless it is an OID. */
 export function writeXon({ identifier = [], name }: Institution): string | undefined {
   const id = identifier.find(({ system, value }) => system && value);
-  const label = name ?? identifier[0]?.value;
+  const label = onOneLine(name ?? identifier[0]?.value ?? '');
   const oid = id?.system === URI_SYSTEM ? oidIn(id.value) : undefined;
-  return label && fieldOf({ 1: label, 6: oid ? [] : authorityOf(id), 10: oid ?? id?.value });
+  if (!label) return undefined;
+  return fieldOf({ 1: label, 6: oid ? [] : authorityOf(id), 10: oid ?? id?.value });
 }
 
 export function readXtn(field: Field): ContactPoint | undefined {
