@@ -18,3 +18,13 @@ export function writeDtm(dateTime = ''): string | undefined {
   const text = dateTime.includes('T') ? new Date(span.start).toISOString() : dateTime;
   return text.replace(/\D/g, '').slice(0, 14);
 }
+
+/**
+ * A3: the start is not after the stop. In UTC, a time may fall outside the bare date at the other
+ * end, which was meant in the same zone. Both are then given as the dates that were written.
+ */
+export function writePeriod(start = '', end = ''): [start?: string, stop?: string] {
+  const [from, to] = [writeDtm(start), writeDtm(end)];
+  if (!from || !to || from.slice(0, to.length) <= to) return [from, to];
+  return [writeDtm(start.slice(0, 10)), writeDtm(end.slice(0, 10))];
+}

@@ -14,7 +14,7 @@ import { Field } from '../hl7/encoding.js';
 import { readCxi, typeOf, writeCxi } from '../hl7/identifiers.js';
 import { oidIn } from '../hl7/oids.js';
 import { present, readXcn, writeXcn } from '../hl7/parties.js';
-import { readDtm, writeDtm } from '../hl7/time.js';
+import { readDtm, writeDtm, writePeriod } from '../hl7/time.js';
 import { MAX_TITLE } from '../rim/checks.js';
 import { firstText, textsOf, values, type Described, type Metadata } from '../rim/objects.js';
 import { fromAuthor, toAuthor } from './authors.js';
@@ -97,6 +97,7 @@ export function fromDocument(document: DocumentReference, parties: Parties): Met
   const { contentType, hash, size, creation, language, title, url } = attachment ?? {};
   const signer = authenticator && parties.agentAt(authenticator).person;
   const repository = extension.find((item) => item.url === REPOSITORY)?.valueUri;
+  const [start, stop] = writePeriod(context.period?.start, context.period?.end);
   const idsOf = (references: Reference[] = []): Identifier[] =>
     references.flatMap(({ identifier }) => identifier ?? []);
 
@@ -109,8 +110,8 @@ export function fromDocument(document: DocumentReference, parties: Parties): Met
     title: fromText(title, MAX_TITLE),
     comments: fromText(document.description),
     creationTime: values(writeDtm(creation)),
-    serviceStartTime: values(writeDtm(context.period?.start)),
-    serviceStopTime: values(writeDtm(context.period?.end)),
+    serviceStartTime: values(start),
+    serviceStopTime: values(stop),
     languageCode: values(language?.replaceAll('_', '-')),
     author: author.map((reference) => fromAuthor(reference, parties)),
     legalAuthenticator: values(signer && writeXcn(signer)),
