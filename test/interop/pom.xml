@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- HAPI FHIR's client and validator, as an independent judge. Run it with npm run test:interop. -->
+<!-- The clients and validators of HAPI FHIR and IPF, as independent judges. Run it with npm run test:interop. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>org.cartulary</groupId>
@@ -75,6 +75,31 @@
       <version>${hapi.version}</version>
     </dependency>
     <dependency>
+      <groupId>org.openehealth.ipf.commons</groupId>
+      <artifactId>ipf-commons-ihe-xds</artifactId>
+      <version>5.1.0</version>
+      <exclusions>
+        <!-- These would displace the newer Jackson and Commons Lang that HAPI FHIR is built for. -->
+        <exclusion>
+          <groupId>com.fasterxml.jackson.module</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>com.fasterxml.jackson.datatype</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>org.apache.commons</groupId>
+          <artifactId>commons-lang3</artifactId>
+        </exclusion>
+        <!-- 8 MB to fetch, of which the client uses nothing. -->
+        <exclusion>
+          <groupId>org.apache.groovy</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-nop</artifactId>
       <version>2.0.17</version>
@@ -112,6 +137,8 @@
           <systemPropertyVariables>
             <!-- Java would find the same one, but would verify its signed jar again for each XML text. -->
             <javax.xml.transform.TransformerFactory>net.sf.saxon.TransformerFactoryImpl</javax.xml.transform.TransformerFactory>
+            <!-- As with HAPI, nothing is logged. -->
+            <org.apache.cxf.Logger>org.apache.cxf.common.logging.Slf4jLogger</org.apache.cxf.Logger>
           </systemPropertyVariables>
         </configuration>
       </plugin>
