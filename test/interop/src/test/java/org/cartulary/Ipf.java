@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.net.URL;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.openehealth.ipf.commons.ihe.ws.JaxWsRequestClientFactory;
 import org.openehealth.ipf.commons.ihe.xds.XDS;
 import org.openehealth.ipf.commons.ihe.xds.core.ebxml.ebxml30.*;
@@ -60,7 +61,9 @@ final class Ipf {
 
   static Object port(XDS.Interactions transaction, String url) {
     var configuration = transaction.getWsTransactionConfiguration();
-    return new JaxWsRequestClientFactory<>(configuration, url, null, null, null, null, null, null, null, null)
+    // SOAP 1.2 sends a sender's fault with 400, and by itself CXF looks for a fault only in a 500.
+    Map<String, Object> properties = Map.of("org.apache.cxf.transport.process_fault_on_http_400", true);
+    return new JaxWsRequestClientFactory<>(configuration, url, null, null, null, null, properties, null, null, null)
         .getClient();
   }
 

@@ -8,12 +8,15 @@ import static org.junit.jupiter.api.Assertions.*;
 import static org.openehealth.ipf.commons.ihe.xds.XDS.Interactions.*;
 import static org.openehealth.ipf.commons.ihe.xds.core.responses.ErrorCode.*;
 
+import jakarta.xml.ws.WebServiceException;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.*;
 import javax.wsdl.Definition;
 import javax.wsdl.WSDLException;
+import javax.xml.namespace.QName;
 import org.apache.cxf.BusFactory;
+import org.apache.cxf.binding.soap.SoapFault;
 import org.apache.cxf.service.model.EndpointInfo;
 import org.apache.cxf.service.model.MessageInfo;
 import org.apache.cxf.ws.addressing.JAXWSAConstants;
@@ -22,11 +25,16 @@ import org.apache.cxf.wsdl11.WSDLServiceBuilder;
 import org.openehealth.ipf.commons.ihe.xds.XDS;
 import org.openehealth.ipf.commons.ihe.xds.core.metadata.*;
 import org.openehealth.ipf.commons.ihe.xds.core.requests.DocumentReference;
+import org.openehealth.ipf.commons.ihe.xds.core.requests.QueryRegistry;
 import org.openehealth.ipf.commons.ihe.xds.core.requests.query.*;
 import org.openehealth.ipf.commons.ihe.xds.core.responses.*;
+import org.openehealth.ipf.commons.ihe.xds.core.transform.requests.QueryRegistryTransformer;
+import org.openehealth.ipf.commons.ihe.xds.iti18.Iti18PortType;
 
 /** The transactions of XDS.b. What comes back must equal what was sent, in IPF's model. */
 class XdsTest {
+  private static final String WSA = "http://www.w3.org/2005/08/addressing";
+
   private final Identifiable patient = newPatient();
 
   private static void assertFailure(Response response, ErrorCode... codes) {
@@ -134,6 +142,17 @@ class XdsTest {
     var withoutStatus = new FindDocumentsQuery();
     withoutStatus.setPatientId(patient);
     assertFailure(ipf.query(withoutStatus, QueryReturnType.LEAF_CLASS), STORED_QUERY_MISSING_PARAM);
+  }
+
+  @OnEachServer
+  void aQueryToTheRepositoryIsASoapFault(Ipf ipf) {
+    var port = (Iti18PortType) Ipf.port(ITI_18, ipf.repository);
+    var request = new QueryRegistryTransformer().toEbXML(new QueryRegistry(everythingOf(patient))).getInternal();
+    var thrown = assertThrows(WebServiceException.class, () -> port.documentRegistryRegistryStoredQuery(request));
+    var fault = assertInstanceOf(SoapFault.class, thrown.getCause(), () -> String.valueOf(thrown.getCause()));
+    assertEquals(new QName("http://www.w3.org/2003/05/soap-envelope", "Sender"), fault.getFaultCode());
+    assertEquals(new QName(WSA, "ActionNotSupported"), fault.getSubCode());
+    assertTrue(fault.getReason().contains("RegistryStoredQuery"), fault.getReason());
   }
 
   @OnEachServer
