@@ -46,7 +46,10 @@ export class ErrorFilter implements ExceptionFilter {
 
   async answer(error: unknown, request: Request, reply: Reply): Promise<void> {
     const { status, problems } = describe(error, request);
-    if (status >= 500) {
+    const hasLeft =
+      (error as NodeJS.ErrnoException | null)?.code === 'ERR_STREAM_PREMATURE_CLOSE' &&
+      reply.raw.destroyed;
+    if (status >= 500 && !hasLeft) {
       this.log[status === 503 ? 'warn' : 'error'](
         { err: error, correlationId: request.id },
         'A request failed',

@@ -43,9 +43,9 @@ it('gives back the very bytes that were packaged, however they are cut into chun
   );
 });
 
-it('passes over a preamble, padding and an epilogue, and unfolds headers', async () => {
+it('passes over a preamble and padding, and unfolds headers', async () => {
   const body =
-    'preamble\r\n--b \t\r\ncontent-id:\r\n <a>\r\n\r\none\r\n--b  \r\n\r\ntwo\r\n--b--\r\nepilogue';
+    'preamble\r\n--b \t\r\ncontent-id:\r\n <a>\r\n\r\none\r\n--b  \r\n\r\ntwo\r\n--b--\r\n\r\n';
   expect(await texts(body)).toEqual([
     ['a', 'one'],
     [undefined, 'two'],
@@ -62,6 +62,10 @@ it('does not take the next part for the content of an empty one', async () => {
 
 it.each([
   ['--b\r\n\r\none\r\n--b', 'cut short'],
+  ['--b\r\n\r\none\r\n--b--\r\nits second half\r\n--b--', 'occurs within a part'],
+  ['--b\n\none\r\n--b\r\n\r\ntwo\n--b--', 'end in different ways'],
+  ['--b\n\none\r\n--b--\r\n', 'end in different ways'],
+  ['--b\r\nContent-ID: <a\x01>\r\n\r\none\r\n--b--', 'no control character'],
   ['--other\r\n\r\none\r\n--other--', 'not the one in the Content-Type'],
   [`${'x'.repeat(20_000)}\r\n--b\r\n\r\n\r\n--b--`, 'No MIME part begins'],
   [`--b\r\n${'A: b\r\n'.repeat(5000)}\r\n\r\n--b--`, 'No MIME part begins'],

@@ -28,7 +28,8 @@ export async function* partsIn(
   const scanner = new Scanner(source);
   const mark = `--${boundary}`;
   const opening = (await linesUpTo(scanner, (line) => line.trimEnd() === mark)).at(-1);
-  const delimiter = Buffer.from(`${opening?.endsWith('\r') ? '\r' : ''}\n${mark}`, 'latin1');
+  const hasReturns = opening?.endsWith('\r') ?? true;
+  const delimiter = Buffer.from(`${hasReturns ? '\r' : ''}\n${mark}`, 'latin1');
 
   async function* body(): AsyncGenerator<Buffer> {
     // An empty part may share its blank line with the next boundary.
@@ -38,11 +39,22 @@ export async function* partsIn(
   for (;;) {
     const headers = await linesUpTo(scanner, (line) => line.trim() === '');
     yield { ...describedBy(headers), bytes: body() };
-    if (await scanner.takes(DASHES)) return scanner.skipToEnd();
-    const [rest = ''] = await linesUpTo(scanner, () => true);
-    if (rest.trim() !== '')
-      throw malformed('The MIME boundary occurs within a part: choose one that no part contains.');
+    if (await scanner.takes(DASHES)) {
+      for await (const chunk of scanner.rest()) checkPadding(chunk.toString('latin1'), hasReturns);
+      return;
+    }
+    checkPadding((await linesUpTo(scanner, () => true)).join(), hasReturns);
   }
+}
+
+/** Anything else after a boundary means that the part before it has not been read as it was meant. */
+function checkPadding(text: string, hasReturns: boolean): void {
+  if (/[^ \t\r\n]/.test(text))
+    throw malformed(
+      'The MIME boundary occurs within a part, or something follows the last one: choose a boundary that no part contains.',
+    );
+  if (!hasReturns && text.includes('\r'))
+    throw malformed('The MIME boundaries’ lines end in different ways: end each in CR and LF.');
 }
 
 export function bareId(contentId: string): string {
@@ -73,10 +85,12 @@ function describedBy(lines: string[]): Omit<Part, 'bytes'> {
     .join('\n')
     .replace(/\n[ \t]/g, ' ');
   for (const line of unfolded.split('\n').filter(Boolean)) {
-    const [, name, value = ''] = /^([\w.-]+):(.*)$/s.exec(line) ?? [];
+    const [, name, value = ''] = /^([\w.-]+):([\t\x20-\x7e\xa0-\xff]*)$/.exec(line) ?? [];
     // Were it passed over, a document with no blank line before it would lose its beginning.
     if (!name)
-      throw malformed(`${quote(line)} is no MIME header: end a part’s headers with a blank line.`);
+      throw malformed(
+        `${quote(line)} is no MIME header: end a part’s headers with a blank line, and put no control character in one.`,
+      );
     headers.set(name.toLowerCase(), value.trim());
   }
 

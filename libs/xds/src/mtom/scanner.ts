@@ -28,8 +28,11 @@ export class Scanner {
     return isNext;
   }
 
-  async skipToEnd(): Promise<void> {
-    while (!(await this.source.next()).done);
+  /** All that is left. */
+  async *rest(): AsyncGenerator<Buffer> {
+    yield this.pending;
+    for (let next = await this.source.next(); !next.done; next = await this.source.next())
+      yield next.value;
   }
 
   private async fill(): Promise<void> {

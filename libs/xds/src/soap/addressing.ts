@@ -19,6 +19,7 @@ export interface Call {
 }
 
 const ANONYMOUS = `${NAMESPACES.wsa}/anonymous`;
+const NONE = `${NAMESPACES.wsa}/none`;
 
 export function callIn(envelope: Envelope, actor: Actor): Call {
   checkUnderstood(envelope);
@@ -58,7 +59,8 @@ function checkReplyAddresses(envelope: Envelope): void {
   single(envelope, 'MessageID');
   for (const name of ['ReplyTo', 'FaultTo']) {
     const address = childOf(single(envelope, name), 'wsa:Address');
-    if (!address || textOf(address).trim() === ANONYMOUS) continue;
+    const fit = name === 'FaultTo' ? [ANONYMOUS, NONE] : [ANONYMOUS];
+    if (!address || fit.includes(textOf(address).trim())) continue;
     const message = `Asynchronous exchange is not supported: leave ${name} out, or make it ${ANONYMOUS}.`;
     throw headerFault(name, ['InvalidAddressingHeader', 'OnlyAnonymousAddressSupported'], message);
   }
