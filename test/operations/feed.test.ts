@@ -198,6 +198,15 @@ onOwnSetups('The patient feed', (_start, prepare) => {
     expect(await patientsWith(old)).toEqual([]);
   });
 
+  it('takes a former id beside the survivor’s, and makes no Patient of an account number', async () => {
+    const [old, survivor] = await registered(2);
+    const [both, account] = [`${cx(survivor)}~${cx(old)}`, newId()];
+    expect(await send(a40(cx(old), both))).toMatchObject(AA);
+    expect(await send(adt('A01', `${both}~${cx(account)}^AN`))).toMatchObject(AA);
+    expect(await patientsWith(old)).toMatchObject([{ link: [{ type: 'replaced-by' }] }]);
+    expect(await patientsWith(account)).toEqual([]);
+  });
+
   it('answers a burst in order, past noise and bad messages, after the sender has finished', async () => {
     const [a, b] = [cx(newId()), cx(newId())];
     const burst = [

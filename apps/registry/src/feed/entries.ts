@@ -10,10 +10,11 @@ const PATH = 'Patient';
 /** There are none if the message leaves nothing to do. */
 export async function entriesFor(adt: Adt, roll: Roll, policy: Policy): Promise<SubmissionEntry[]> {
   switch (adt.action) {
-    case 'register':
-      await Promise.all(adt.ids.map((id) => roll.patient(id)));
+    case 'register': {
+      const ids = await roll.living(adt.ids);
       // Only a merge makes two of the domain's ids one patient, so each has a Patient of its own.
-      return adt.ids.map((id) => creation(id, adt.demographics, policy));
+      return ids.map((id) => creation(id, adt.demographics, policy));
+    }
     case 'merge':
       return merger(adt.ids[0], adt.ids[1], roll);
     case 'ignore':

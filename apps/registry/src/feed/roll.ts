@@ -28,6 +28,18 @@ export class Roll {
     return living;
   }
 
+  /** Without any that is merged into another of them, since senders go on listing a former id. */
+  async living(ids: FedId[]): Promise<FedId[]> {
+    const living: FedId[] = [];
+    for (const id of ids) {
+      const merges = await Promise.all(ids.map((other) => this.hasMerged(id, other)));
+      if (merges.includes(true)) continue;
+      await this.patient(id);
+      living.push(id);
+    }
+    return living;
+  }
+
   async knownPatient(id: FedId): Promise<Registered> {
     const patient = await this.patient(id);
     if (!patient) throw nack.unknownId(id.at, id.value);

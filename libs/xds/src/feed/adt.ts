@@ -37,7 +37,10 @@ export function readAdt(message: Hl7Message, domain: PatientDomain): Adt {
     }
     case 'merge': {
       const [subsumed] = requiredIdsIn(message.segment('MRG')(1), MRG_1, domain, 1);
-      const [surviving] = requiredIdsIn(pid(3), PID_3, domain, 1);
+      // Some senders already list the subsumed id among the survivor's.
+      const listed = requiredIdsIn(pid(3), PID_3, domain, MAX_IDS);
+      const [surviving = listed[0], other] = listed.filter(({ value }) => value !== subsumed.value);
+      if (other) throw nack.tooManyIds(PID_3, 1);
       return { event, action, ids: [subsumed, surviving] };
     }
     case 'ignore':

@@ -18,12 +18,15 @@ export interface FedId {
 /** The types in HL7's table 0203 that say no more than "this patient's number". */
 const PLAIN_TYPES = [undefined, 'MR', 'PI', 'PT'];
 
+/** Those that number an account or a visit, though the same authority may give them out. */
+const OTHER_TYPES: unknown[] = ['AN', 'VN'];
+
 /** The assigning authority, facility, jurisdiction and agency of a CX. */
 const ISSUERS = [4, 6, 9, 10];
 
 /** Each of the domain's ids in a list of CX, once. */
 export function idsIn(list: Field[], at: Place, domain: PatientDomain): FedId[] {
-  const given = list.filter((cx) => cx.at(1) !== undefined);
+  const given = list.filter((cx) => cx.at(1) !== undefined && !OTHER_TYPES.includes(cx.at(5)));
   // Beside other ids, one with no authority is as likely to be some department's own.
   const own = given.filter((cx) => isOf(domain, cx) || (given.length === 1 && isBare(cx)));
   const values = new Set(own.flatMap((cx) => cx.at(1) ?? []));
