@@ -1,12 +1,10 @@
-import { where, type Filed, type List } from '#documents';
+import { where } from '#documents';
 import { PRESENT } from '#fhir';
-import { MAX_PAGE_BYTES, reindex, scan, transact, type Migration, type Store } from '#storage';
-import { isUuid, statedUuid } from '#xds';
-import { giveEntryUuid, nameLinks } from '../register/entry-uuids.js';
-import { Ledger, type Touched } from '../register/ledger.js';
+import { reindex, scan, transact, type Migration, type Store } from '#storage';
+import { Ledger } from '../register/ledger.js';
 import { merge, replacementsOf } from '../register/merges.js';
 import { RECORDS } from './collections.js';
-import { entryUuidOf, FILED_TYPES, type FiledRecord } from './entry-uuids.js';
+import { giveEveryEntryUuid } from './to-format-6.js';
 
 export const MIGRATIONS: readonly Migration[] = [
   {
@@ -32,33 +30,6 @@ export const MIGRATIONS: readonly Migration[] = [
     run: giveEveryEntryUuid,
   },
 ];
-
-/** Folders come last, since the UUIDs of their links follow from those of their documents. */
-async function giveEveryEntryUuid(store: Store): Promise<void> {
-  for (const type of FILED_TYPES) {
-    for await (const rows of scan(store, RECORDS[type], { limit: 200, maxBytes: MAX_PAGE_BYTES })) {
-      // In order, so that of two records that state one UUID, the older has it.
-      for (const { id } of rows.filter(
-        ({ value }) => type === 'List' || mayNeedEntryUuid(value as FiledRecord),
-      )) {
-        await transact(store, async (transaction) => {
-          const ledger = new Ledger(transaction);
-          const record = (await ledger.load(type, id)) as Touched<Filed>;
-          if (mayNeedEntryUuid(record.after)) await giveEntryUuid(ledger, record);
-          if (type === 'List') await nameLinks(ledger, record as Touched<List>);
-        });
-      }
-    }
-  }
-}
-
-function mayNeedEntryUuid(record: FiledRecord): boolean {
-  const isNamed = record.entryUuid !== undefined;
-  return (
-    !isNamed &&
-    (statedUuid(record.resource.identifier) !== undefined || !isUuid(entryUuidOf(record)))
-  );
-}
 
 async function mergeLinkedPatients(store: Store): Promise<void> {
   const filter = where.term(PRESENT, ['link']);
