@@ -33,11 +33,11 @@ const GENDERS = new Map([
 /** `pid` gives the values of a field by its number. What cannot be read is left out. */
 export function readDemographics(pid: (field: number) => Field[]): Demographics {
   return compact({
-    name: present(...pid(5).map((field) => readName(field))),
-    telecom: present(...pid(13).map(readXtn)),
+    name: present(pid(5).map((field) => readName(field))),
+    telecom: present(pid(13).map(readXtn)),
     gender: GENDERS.get(pid(8)[0]?.at(1) ?? ''),
     birthDate: readDtm(pid(7)[0]?.at(1)?.slice(0, 8) ?? ''),
-    address: present(...pid(11).map(readAddress)),
+    address: present(pid(11).map(readAddress)),
   });
 }
 
@@ -60,7 +60,7 @@ function readAddress(field: Field): Address | undefined {
   const [first, second, city, state, postalCode, country] = [1, 2, 3, 4, 5, 6].map((component) =>
     field.at(component),
   );
-  return orNothing({ line: present(first, second), city, state, postalCode, country });
+  return orNothing({ line: present([first, second]), city, state, postalCode, country });
 }
 
 function writeAddress({ line = [], city, state, postalCode, country }: Address): string {

@@ -24,7 +24,7 @@ export interface Institution {
   name?: string;
 }
 
-export function present<Item>(...items: (Item | undefined)[]): Item[] {
+export function present<Item>(items: (Item | undefined)[]): Item[] {
   return items.filter((item) => item !== undefined);
 }
 
@@ -33,9 +33,9 @@ export function readName(field: Field, offset = 0): HumanName | undefined {
   const at = (component: number): string | undefined => field.at(component + offset);
   return orNothing({
     family: at(1),
-    given: present(at(2), at(3)),
-    prefix: present(at(5)),
-    suffix: present(at(4), at(6)),
+    given: present([at(2), at(3)]),
+    prefix: present([at(5)]),
+    suffix: present([at(4), at(6)]),
   });
 }
 
@@ -55,14 +55,15 @@ export function readXcn(field: Field): Person {
   const value = field.at(1);
   return compact({
     identifier: value ? [compact({ system: systemAt(field, 9), value })] : [],
-    name: present(readName(field, 1)),
+    name: present([readName(field, 1)]),
   });
 }
 
-/** Absent for a person with neither an id nor a family name, of whom XDS needs one. */
+/** XDS needs an id or a family name, for which any other name stands in. */
 export function writeXcn({ identifier = [], name = [] }: Person): string | undefined {
   const id = identifier.find(({ value }) => value);
-  const parts = nameParts(name[0], 1);
+  const { family, given, text = given?.filter(Boolean).join(' ') } = name[0] ?? {};
+  const parts = nameParts((family ?? id) ? name[0] : { text }, 1);
   if (!id && !parts[2]) return undefined;
   return fieldOf({ 1: id?.value, ...parts, 9: authorityOf(id) });
 }
@@ -89,7 +90,7 @@ export function readXtn(field: Field): ContactPoint | undefined {
   const email = field.at(4);
   if (email) return { system: 'email', value: email };
   const [country, area, local, extension] = [5, 6, 7, 8].map((component) => field.at(component));
-  const dialled = present(country && `+${country}`, area, local, extension && `x${extension}`);
+  const dialled = present([country && `+${country}`, area, local, extension && `x${extension}`]);
   const value = local ? dialled.join(' ') : (field.at(12) ?? field.at(1));
   return value ? { system: field.at(3) === 'FX' ? 'fax' : 'phone', value } : undefined;
 }

@@ -24,13 +24,13 @@ const FURTHER_INSTITUTION = carrierUrl('Author.authorInstitution');
 /** A person or an institution alone is a party of that type. Anything more is a PractitionerRole. */
 export function toAuthor(author: Value, container: Container): Reference {
   const fields = (slot: string): Field[] => slotValues(author, slot).map((text) => new Field(text));
-  const [person] = present(...fields('authorPerson').map((field) => orNothing(readXcn(field))));
+  const [person] = present(fields('authorPerson').map((field) => orNothing(readXcn(field))));
   const institutions = present(
-    ...fields('authorInstitution').map((field) => orNothing(readXon(field))),
+    fields('authorInstitution').map((field) => orNothing(readXon(field))),
   );
-  const telecom = present(...fields('authorTelecommunication').map(readXtn));
+  const telecom = present(fields('authorTelecommunication').map(readXtn));
   const [code = [], specialty = []] = ['authorRole', 'authorSpecialty'].map((slot) =>
-    present(...fields(slot).map(toConcept)),
+    present(fields(slot).map(toConcept)),
   );
 
   const isPlain = code.length + specialty.length === 0;
@@ -60,11 +60,11 @@ export function fromAuthor(reference: Reference, parties: Parties): Value {
       : undefined,
   );
   const slots = Object.entries({
-    authorPerson: present(person && writeXcn(person)),
-    authorInstitution: present(...present(institution, ...further).map(writeXon)),
-    authorRole: present(...roles.map(fromConcept)),
-    authorSpecialty: present(...specialties.map(fromConcept)),
-    authorTelecommunication: present(...telecom.map(writeXtn)),
+    authorPerson: present([person && writeXcn(person)]),
+    authorInstitution: present(present([institution, ...further]).map(writeXon)),
+    authorRole: present(roles.map(fromConcept)),
+    authorSpecialty: present(specialties.map(fromConcept)),
+    authorTelecommunication: present(telecom.map(writeXtn)),
   }).map(([name, values]) => ({ name, values: values.filter(({ length }) => length <= MAX_NAME) }));
   return compact({ text: '', slots: slots.filter(({ values }) => values.length > 0) });
 }

@@ -39,14 +39,14 @@ export function toConcepts(given: Value[] = []): CodeableConcept[] {
 }
 
 /** Every coding, in order. XDS has no text without a code, so that becomes the code for "unknown". */
-export function fromConcepts(...concepts: (CodeableConcept | undefined)[]): Value[] {
+export function fromConcepts(concepts: (CodeableConcept | undefined)[]): Value[] {
   return concepts.flatMap((concept) => {
     if (!concept) return [];
     const { coding = [], text } = concept;
-    const whole = coding.filter(({ system, code }) => system && code);
-    const display = text ?? coding[0]?.display ?? coding[0]?.code ?? 'unknown';
+    const whole = coding.filter(({ code }) => code);
+    const display = text ?? coding[0]?.display ?? 'unknown';
     const codings = whole.length > 0 ? whole : [{ system: NULL_FLAVOR, code: 'UNK', display }];
-    return codings.map(({ system = '', code = '', display = text ?? code }) => ({
+    return codings.map(({ system = `${NAMED}unspecified`, code = '', display = text ?? code }) => ({
       text: code,
       names: [{ text: cut(display, MAX_TEXT) }],
       slots: [{ name: 'codingScheme', values: [schemeOf(system)] }],

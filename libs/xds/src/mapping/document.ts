@@ -41,7 +41,7 @@ export function toDocument({ id, metadata }: Described, given: Surroundings): Do
   const [hash, size, repository] = ['hash', 'size', 'repositoryUniqueId'].map(text);
   const container = new Container();
   const signer = orNothing(readXcn(new Field(text('legalAuthenticator') ?? '')));
-  const ids = present(...textsOf(metadata.referenceIdList).map((id) => readCxi(new Field(id))));
+  const ids = present(textsOf(metadata.referenceIdList).map((id) => readCxi(new Field(id))));
   const referencesTo = (isEncounter: boolean): Reference[] =>
     ids
       .filter((identifier) => (typeOf(identifier) === ENCOUNTER_ID) === isEncounter)
@@ -115,13 +115,13 @@ export function fromDocument(document: DocumentReference, parties: Parties): Met
     languageCode: values(language?.replaceAll('_', '-')),
     author: author.map((reference) => fromAuthor(reference, parties)),
     legalAuthenticator: values(signer && writeXcn(signer)),
-    classCode: fromConcepts(...(document.category ?? [])),
-    typeCode: fromConcepts(document.type),
-    formatCode: fromConcepts(format && { coding: [format] }),
-    confidentialityCode: fromConcepts(...(document.securityLabel ?? [])),
-    eventCodeList: fromConcepts(...(context.event ?? [])),
-    healthcareFacilityTypeCode: fromConcepts(context.facilityType),
-    practiceSettingCode: fromConcepts(context.practiceSetting),
+    classCode: fromConcepts(document.category ?? []),
+    typeCode: fromConcepts([document.type]),
+    formatCode: fromConcepts([format && { coding: [format] }]),
+    confidentialityCode: fromConcepts(document.securityLabel ?? []),
+    eventCodeList: fromConcepts(context.event ?? []),
+    healthcareFacilityTypeCode: fromConcepts([context.facilityType]),
+    practiceSettingCode: fromConcepts([context.practiceSetting]),
     referenceIdList: values(
       ...idsOf(context.related).map((identifier) => writeCxi(identifier)),
       ...idsOf(context.encounter).map((identifier) => writeCxi(identifier, ENCOUNTER_ID)),

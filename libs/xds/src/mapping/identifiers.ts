@@ -7,7 +7,8 @@ import { firstText, isUuid, type Metadata } from '../rim/objects.js';
 /** For a document's uniqueId that is no OID, no URI and no `root^extension`. */
 const OPAQUE = 'urn:cartulary:unique-id';
 
-export function toUniqueId(text: string): Identifier {
+export function toUniqueId(given: string): Identifier {
+  const text = given.trim();
   const [, root, extension] = /^([^^]*)\^(.*\S.*)$/s.exec(text) ?? [];
   if (root === '') return { value: extension };
   if (root && isOid(root)) return { system: `urn:oid:${root}`, value: extension };

@@ -26,7 +26,12 @@ export function metadataOf(record: Filed, sent: Metadata = {}, registered = NOBO
     : isManifest(record)
       ? fromSet(record, parties)
       : fromFolder(record);
-  return fitting(kindOf(record), { ...mapped, ...sent });
+  const all = { ...mapped, ...sent };
+  const fit = fitting(kindOf(record), all);
+  // With only some of its labels, a document could pass for less confidential than it is.
+  if (fit.confidentialityCode?.length !== all.confidentialityCode?.length)
+    delete fit.confidentialityCode;
+  return fit;
 }
 
 /** Those of the attributes that were sent which `record` would not give back. */

@@ -63,7 +63,7 @@ export function fromSet(manifest: DocumentManifest, parties: Parties): Metadata 
     submissionTime: values(writeDtm(manifest.created)),
     title: fromText(manifest.description),
     comments: fromNotes(toList(manifest)),
-    contentTypeCode: fromConcepts(manifest.type),
+    contentTypeCode: fromConcepts([manifest.type]),
     author: author.map((reference) => fromAuthor(reference, parties)),
     intendedRecipient: values(
       ...addresseesOf(manifest).map((item) => fromRecipient(item, parties)),
@@ -102,7 +102,7 @@ export function fromFolder(folder: List): Metadata {
     lastUpdateTime: values(writeDtm(folder.date)),
     title: fromText(folder.title),
     comments: fromNotes(folder),
-    codeList: fromConcepts(...designationsOf(folder)),
+    codeList: fromConcepts(designationsOf(folder)),
     extraMetadata: fromExtensions(folder.extension),
   };
 }

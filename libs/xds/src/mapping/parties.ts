@@ -1,5 +1,6 @@
 import {
   containedTarget,
+  isParty,
   localTarget,
   referenceName,
   targetType,
@@ -60,7 +61,9 @@ export class Parties {
       identifier: identifier && [identifier],
       name: display && (isInstitution ? display : [{ text: display }]),
     };
-    const completed = found && { identifier: named.identifier, ...found };
+    // An extension may refer to anything at all.
+    const completed =
+      found && isParty(found) ? { identifier: named.identifier, ...found } : undefined;
     return completed ?? named;
   }
 

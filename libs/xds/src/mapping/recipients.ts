@@ -20,7 +20,7 @@ export function toRecipient(text: string, container: Container): Reference {
   const [xon = '', xcn = '', xtn = ''] = text.split('|');
   const institution = orNothing(readXon(new Field(xon)));
   const person = orNothing(readXcn(new Field(xcn)));
-  const telecom = present(readXtn(new Field(xtn)));
+  const telecom = present([readXtn(new Field(xtn))]);
   const [name] = person?.name ?? [];
   const display = [...(name?.given ?? []), name?.family].filter(Boolean).join(' ');
 

@@ -14,19 +14,23 @@ export function toSourcePatient(metadata: Metadata, container: Container): Refer
       .filter((line) => line.startsWith(`PID-${field}|`))
       .flatMap((line) => Field.repeats(line.slice(line.indexOf('|') + 1)));
   const own = { use: 'usual', ...readCx(new Field(firstText(metadata.sourcePatientId) ?? '')) };
-  const others = present(...pid(3).map(readCx)).filter((other) => writeCx(other) !== writeCx(own));
+  const others = present(pid(3).map(readCx)).filter((other) => writeCx(other) !== writeCx(own));
   return container.add('Patient', { identifier: [own, ...others], ...readDemographics(pid) });
 }
 
 export function fromSourcePatient(reference: Reference, parties: Parties): Metadata {
   const patient = parties.at(reference) as Demographics & { identifier?: Identifier[] };
-  const ids = [...(patient.identifier ?? []), ...present(reference.identifier)].filter(
+  const ids = [...(patient.identifier ?? []), ...present([reference.identifier])].filter(
     ({ system, value }) => system && value,
   );
-  const own = ids.find(({ use }) => use === 'usual') ?? ids[0];
+  const own =
+    ids.find(({ use }) => use === 'usual') ?? ids.find(({ use }) => use !== 'old') ?? ids[0];
   const lines = [
     ...new Set(ids.map((id) => `PID-3|${writeCx(id)}`)),
     ...writeDemographics(patient).map(([field, value]) => `PID-${field}|${value}`),
   ];
-  return { sourcePatientId: values(own && writeCx(own)), sourcePatientInfo: values(...lines) };
+  return {
+    sourcePatientId: values(own && writeCx(own)),
+    sourcePatientInfo: lines.map((text) => ({ text })),
+  };
 }
