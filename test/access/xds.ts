@@ -75,6 +75,9 @@ export function xdsAccess(site) {
     );
     expect(denial(await reader.register(aSet(own)))).toContain('List.c');
     expect(denial(await reader.retrieve(own.entry.uniqueId))).toContain('Binary.r');
+    expect(denial(await (await as('system/Binary.r')).retrieve(own.entry.uniqueId))).toContain(
+      'DocumentReference.r',
+    );
     expect(denial(await reader.query('GetAssociations', { $uuid: [own.entry.id] }))).toContain(
       'List.s',
     );
@@ -193,6 +196,25 @@ export function xdsAccess(site) {
       expect(await system.found(...finding(other))).toMatchObject([{ id: other.entry.id }]);
     },
   );
+
+  it('gives the original of a document that two patients have, and audits it for both', async () => {
+    const { uniqueId } = own.entry;
+    await system.provided(
+      aSet(other, {
+        uniqueId,
+        mimeType: 'text/html',
+        id: `urn:uuid:00000000${randomUUID().slice(8)}`,
+      }),
+    );
+    expect((await system.retrieve(uniqueId)).documents).toMatchObject([{ mimeType: 'text/plain' }]);
+    for (const { reference } of [own, other])
+      await expect
+        .poll(() => site.system.find(`AuditEvent?patient=${reference}&subtype=ITI-43`))
+        .toHaveLength(1);
+    expect((await other.xds.retrieve(uniqueId)).documents).toMatchObject([
+      { mimeType: 'text/html' },
+    ]);
+  });
 
   it('audits each transaction under its patient and its token’s user, whatever an assertion says', async () => {
     const sub = randomUUID();

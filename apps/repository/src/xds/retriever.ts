@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { quote, Refusal, violation, type Finding } from '#documents';
+import { narrowest, quote, Refusal, violation, type Finding } from '#documents';
 import type { XmlElement } from '#fhir';
 import { Inquirer, Logger, reasonFor, Settings, type Visit } from '#platform';
 import { BrokenBlob } from '#storage';
@@ -31,7 +31,12 @@ export class Retriever {
     visit: Visit,
   ): Promise<{ response: string; documents: Enclosure[] }> {
     visit.describe(RETRIEVAL);
-    const { patient } = visit.rights.demand('Binary', 'r');
+    const { rights } = visit;
+    // Unlike a Binary's id, a uniqueId can be guessed, and to look one up is to read the registry.
+    const { patient } = narrowest([
+      rights.demand('Binary', 'r'),
+      rights.reach('DocumentReference', 's') ?? rights.demand('DocumentReference', 'r'),
+    ]);
     const requests = readRetrieval(body);
     const limit = this.settings.maxSetDocuments;
     if (requests.length > limit)
@@ -51,7 +56,7 @@ export class Retriever {
       else {
         responses.push({ ...request, mimeType: found.mimeType, partId: found.enclosure.id });
         documents.push(found.enclosure);
-        given.push(found.binary);
+        given.push(...(finding.documents?.[i] ?? []).map(({ binary }) => binary));
       }
     }
 
@@ -69,12 +74,12 @@ export class Retriever {
     { repository, uniqueId }: DocumentRequest,
     finding: Finding,
     position: number,
-  ): Promise<RegistryError | { binary: string; mimeType: string; enclosure: Enclosure }> {
+  ): Promise<RegistryError | { mimeType: string; enclosure: Enclosure }> {
     if (repository !== finding.repository) {
       const context = `This repository is ${finding.repository ?? ''}, and not ${quote(repository)}.`;
       return { code: 'XDSUnknownRepositoryId', context };
     }
-    const { binary, mimeType = '' } = finding.documents?.[position] ?? {};
+    const { binary, mimeType = '' } = finding.documents?.[position]?.[0] ?? {};
     const row = binary === undefined ? undefined : await this.binaries.get(binary);
     if (!row || row.value.withdrawn) {
       const context = `This repository has no document ${quote(uniqueId)} that the caller may retrieve.`;
@@ -106,6 +111,6 @@ export class Retriever {
       size,
       open,
     };
-    return { binary: id, mimeType, enclosure };
+    return { mimeType, enclosure };
   }
 }

@@ -33,10 +33,10 @@ export class Finding {
   @IsIn(['theirs', 'other', 'unused'])
   binary?: 'theirs' | 'other' | 'unused';
 
-  /** One for each uniqueId. It is empty if no bytes are to be had under that id. */
+  /** One for each uniqueId: a Binary for each patient who has that document, the one to be given first. */
   @IsOptional()
   @IsArray()
-  documents?: { binary?: string; mimeType?: string }[];
+  documents?: { binary: string; mimeType: string }[][];
 
   /** The repositoryUniqueId under which those are held. */
   @IsOptional()
