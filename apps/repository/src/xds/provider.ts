@@ -69,16 +69,13 @@ export class Provider {
     parts: Map<string, Received>,
   ): { submittal: Submittal; places: Places } {
     const { policy, settings } = this;
-    const { entries, problems, places } = readSubmission(
-      childOf(body, 'lcm:SubmitObjectsRequest'),
-      {
-        maxSetDocuments: settings.maxSetDocuments,
-        policy,
-        now: this.clock.now(),
-        contentOf: (id) =>
-          contents.has(id) ? `Binary/${contents.get(id)?.resource.id ?? ''}` : undefined,
-      },
-    );
+    const { entries, problems, places } = readSubmission(body, {
+      maxSetDocuments: settings.maxSetDocuments,
+      policy,
+      now: this.clock.now(),
+      contentOf: (id) =>
+        contents.has(id) ? `Binary/${contents.get(id)?.resource.id ?? ''}` : undefined,
+    });
 
     const types = new Map(
       entries.flatMap(({ resource }) =>

@@ -111,7 +111,7 @@ const DOCUMENT_ENTRY: AttributeTable = {
   typeCode: code('f0306f51-975f-434e-a61c-c59651d33983', { required, elements: ['type'] }),
   limitedMetadata: node('ab9b591b-83ab-4d03-8f5d-f93b1fb92e85', { check: must.beAbsent }),
   patientId: patientId('58a6f841-87b3-4a3e-92fd-a8ffeff98427'),
-  uniqueId: identifier('2e82c1f6-a085-4c72-9da3-8640a32e42ab', { check: must.beUniqueId }),
+  uniqueId: identifier('2e82c1f6-a085-4c72-9da3-8640a32e42ab', { check: must.beGiven }),
 };
 
 const SUBMISSION_SET: AttributeTable = {
@@ -129,7 +129,7 @@ const SUBMISSION_SET: AttributeTable = {
 
 const FOLDER: AttributeTable = {
   ...COMMON,
-  title: { ...COMMON.title, required, elements: ['title'] },
+  title: { ...COMMON.title, required, check: must.beGiven, elements: ['title'] },
   lastUpdateTime: slot(),
   codeList: code('1ba97051-7806-41a8-a48b-8fce7af683c5', { required, repeats }),
   kind: node('d9d542f3-6cc4-48b6-8870-ea235fbc94c2', { required }),

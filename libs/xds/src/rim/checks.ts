@@ -32,12 +32,17 @@ export const beOid = textThat(isOid, 'be an OID, as in 2.999.1');
 export const bePatientId = textThat(readPatientId, 'have the form id^^^&OID&ISO, and no more');
 export const haveId = textThat((text) => readCx(new Field(text)), 'have an id, as in 7^^^&OID&ISO');
 export const beHash = matching(/^[\da-f]{40}$/i, 'be a SHA-1 digest, as 40 hexadecimal digits');
-export const beSize = matching(/^\d{1,16}$/, 'be a number of bytes');
 export const beMediaType = matching(MEDIA_TYPE, 'be a media type, as in application/pdf');
-export const beUniqueId = matching(/\S/, 'be given');
+export const beGiven = matching(/\S/, 'not be blank');
 export const beLanguage = matching(/^[a-z]{1,8}(-[a-z\d]{1,8})*$/i, 'be a language, as in en-US');
 export const beTitle = textThat((text) => fits(text, MAX_TITLE), 'be under 128 characters long');
 export const beAbsent: Check = () => 'be left out, since XDS takes only comprehensive metadata';
+
+/** FHIR's Attachment.size goes no higher. */
+export const beSize = textThat(
+  (text) => /^\d+$/.test(text) && Number(text) < 2 ** 31,
+  'be a number of bytes, under 2 GiB',
+);
 
 export const beRepositoryId = textThat(
   (text) => isOid(text) && text.length <= 64,

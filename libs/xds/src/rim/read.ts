@@ -3,11 +3,20 @@ import { quote } from '#documents';
 import { attributeOf, compact, elementsOf, textOf, type XmlElement } from '#fhir';
 import { childOf, childrenOf, fullName, is } from '../xml.js';
 import { attributeAt, ATTRIBUTES } from './attributes.js';
+import { MAX_NAME } from './checks.js';
 import { isSymbolic, type Kind, type Metadata, type Slot, type Value } from './objects.js';
 
 const CHILDREN = ['Slot', 'Name', 'Description', 'Classification', 'ExternalIdentifier'];
 /** A registry gives versions itself, and this one keeps none. */
 const IGNORED = ['VersionInfo', 'ContentVersionInfo'];
+
+/** Each may become a party that its record contains, and those are looked up one by one. */
+const MAX_VALUES = 2000;
+
+/** A namespace is declared once, however long, and may then be quoted for every element in it. */
+export function quotedName(element: XmlElement): string {
+  return quote(fullName({ ...element, namespace: element.namespace.slice(0, MAX_NAME) }));
+}
 
 export function isPart(element: XmlElement): boolean {
   return is(element, 'rim:Classification') || is(element, 'rim:ExternalIdentifier');
@@ -34,9 +43,7 @@ export function readMetadata(
   parts: XmlElement[],
 ): { metadata: Metadata; faults: string[] } {
   const metadata: Metadata = {};
-  const faults = elementsOf(element)
-    .filter((child) => ![...CHILDREN, ...IGNORED].some((name) => is(child, `rim:${name}`)))
-    .map((child) => `It holds ${quote(fullName(child))}, which has no place there.`);
+  const faults = contentFaults(element);
   const add = (name: string, given: Value[]): void => {
     for (const value of given) (metadata[name] ??= []).push(value);
   };
@@ -69,7 +76,31 @@ export function readMetadata(
       faults.push(`Its ${name} says that it belongs to ${quote(ownerOf(part))}.`);
     else add(name, [readPart(part, form)]);
   }
+  const count = countOf(metadata);
+  if (count > MAX_VALUES) faults.push(`It has ${count} values, and the limit is ${MAX_VALUES}.`);
   return { metadata, faults };
+}
+
+/** What would be passed over in reading, and so be lost. */
+function contentFaults(element: XmlElement): string[] {
+  const hasPlace = (child: XmlElement): boolean =>
+    [...CHILDREN, ...IGNORED].some((name) => is(child, `rim:${name}`)) ||
+    // ebRIM lets a package hold objects. XDS does not, but generated code writes the empty list.
+    (is(child, 'rim:RegistryObjectList') && elementsOf(child).length === 0);
+  return [
+    ...elementsOf(element)
+      .filter((child) => !hasPlace(child))
+      .map((child) => `It holds ${quotedName(child)}, which has no place there.`),
+    ...['Name', 'Description']
+      .filter((name) => childrenOf(element, `rim:${name}`).length > 1)
+      .map((name) => `It has more than one ${name}.`),
+  ];
+}
+
+function countOf(metadata: Metadata): number {
+  return Object.values(metadata)
+    .flatMap((given = []) => given)
+    .flatMap(({ text, slots }) => slots?.flatMap(({ values }) => values) ?? text).length;
 }
 
 function keyOf(part: XmlElement): ['identifier' | 'node' | 'classification', string] {

@@ -1,7 +1,7 @@
 import { quote } from '#documents';
 import { ATTRIBUTES, type Attribute } from './attributes.js';
 import { fits, MAX_NAME, MAX_TEXT } from './checks.js';
-import { isUuid, type Kind, type Metadata, type Value } from './objects.js';
+import { firstText, isUuid, type Kind, type Metadata, type Value } from './objects.js';
 
 /** A1 to A7: all that is wrong with an object's attributes, a sentence for each. */
 export function faultsOf(kind: Kind, metadata: Metadata, isRegistered: boolean): string[] {
@@ -19,6 +19,14 @@ export function faultsOf(kind: Kind, metadata: Metadata, isRegistered: boolean):
       return demand ? [`Its ${name}${value.text && ` ${quote(value.text)}`} must ${demand}.`] : [];
     });
   });
+}
+
+/** A3. Times of different precision are in order if they are so as far as both go. */
+export function periodFaults({ serviceStartTime, serviceStopTime }: Metadata): string[] {
+  const [start = '', stop = ''] = [serviceStartTime, serviceStopTime].map(firstText);
+  return start.slice(0, stop.length) > stop
+    ? [`Its serviceStartTime ${quote(start)} is after its serviceStopTime ${quote(stop)}.`]
+    : [];
 }
 
 /** Leaves out the values that XDS could not carry, and the attributes that have none. */

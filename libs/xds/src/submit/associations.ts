@@ -16,9 +16,14 @@ export class Links {
   readonly problems: Problem[] = [];
   readonly members = new Map<string, Set<string>>();
   readonly relations = new Map<string, Relation[]>();
+  /** How many registered documents the set lists. */
+  references = 0;
   private readonly objects: Map<string, Sent>;
   /** The targets of the set's own associations. */
   private readonly listed: Set<string>;
+  /** The sources of the links that file documents. */
+  private readonly folders: Set<string>;
+  private readonly related = new Set<string>();
 
   constructor(
     objects: Sent[],
@@ -27,6 +32,7 @@ export class Links {
     this.objects = new Map(objects.map((object) => [object.id, object]));
     const links = objects.filter((object) => object.kind === 'Association');
     this.listed = new Set(links.filter(({ source }) => source === set).map(({ target }) => target));
+    this.folders = new Set(links.filter((link) => this.isFiling(link)).map(({ source }) => source));
     for (const link of links) {
       const stray = [link.source, link.target].find((end) => !isUuid(end));
       if (stray !== undefined)
@@ -46,6 +52,11 @@ export class Links {
   private list(link: Link): void {
     const target = this.objects.get(link.target);
     const status = target ? 'Original' : 'Reference';
+    if (!target && this.folders.has(link.target)) {
+      this.report(link, 'A registered Folder is no member of a set that adds to it: remove this.');
+      return;
+    }
+    if (!target) this.references++;
     if (
       target?.kind === 'SubmissionSet' ||
       (target?.kind === 'Association' && !this.isFiling(target))
@@ -96,8 +107,12 @@ export class Links {
       this.report(link, 'Its targetObject must be a DocumentEntry.', UNRESOLVED);
     else {
       const relations = this.relations.get(link.source) ?? [];
-      for (const code of codes)
-        relations.push({ code, target: { reference: this.referenceTo(link.target) } });
+      for (const code of codes) {
+        const key = `${link.source} ${code} ${link.target}`;
+        if (!this.related.has(key))
+          relations.push({ code, target: { reference: this.referenceTo(link.target) } });
+        this.related.add(key);
+      }
       this.relations.set(link.source, relations);
     }
   }

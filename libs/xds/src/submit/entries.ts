@@ -2,6 +2,8 @@
 import {
   abridged,
   metadataProblems,
+  Refusal,
+  violation,
   type Filed,
   type Problem,
   type SubmissionEntry,
@@ -14,7 +16,7 @@ import { toFolder, toSet } from '../mapping/packages.js';
 import { firstText, type AsSent, type Association, type Described } from '../rim/objects.js';
 import { Rejection } from '../rim/responses.js';
 import { Links } from './associations.js';
-import { Places } from './errors.js';
+import { METADATA_ERROR, Places } from './errors.js';
 import { objectsIn, type Sent } from './request.js';
 
 export interface Registering {
@@ -32,11 +34,12 @@ export interface Context {
   contentOf?: (id: string) => string | undefined;
 }
 
-export function readSubmission(request: XmlElement | undefined, context: Context): Registering {
+/** `body` is the element in the SOAP Body. */
+export function readSubmission(body: XmlElement, context: Context): Registering {
   const { maxSetDocuments, contentOf, policy } = context;
-  const objects = objectsIn(request, { maxSetDocuments, isRegistered: !contentOf });
+  const objects = objectsIn(body, { maxSetDocuments, isRegistered: !contentOf });
   const places = new Places(objects);
-  const links = new Links(objects, objects.find(({ kind }) => kind === 'SubmissionSet')?.id ?? '');
+  const links = linksIn(objects, places, maxSetDocuments);
   const records = objects
     .filter((object) => object.kind !== 'Association')
     .map((object) => ({ object, resource: resourceOf(object, links, context) }));
@@ -72,6 +75,20 @@ export function readSubmission(request: XmlElement | undefined, context: Context
     problems: [...links.problems, ...breaches],
     places,
   };
+}
+
+/** S2 */
+function linksIn(objects: Sent[], places: Places, limit: number): Links {
+  const { id = '', path = '' } = objects.find(({ kind }) => kind === 'SubmissionSet') ?? {};
+  const links = new Links(objects, id);
+  const count = links.references + objects.filter(({ kind }) => kind === 'DocumentEntry').length;
+  if (count > limit) throw new Refusal([violation.tooManyDocuments(path, count, limit)]);
+  if (links.members.has(id)) return links;
+
+  const message =
+    'It has no members: add a HasMember from it to a DocumentEntry, a Folder, or a link between the two.';
+  const empty: Problem = { type: 'required', code: METADATA_ERROR, expression: path, message };
+  throw new Rejection(places.errorsOf(abridged([...links.problems, empty])));
 }
 
 function resourceOf(object: Sent<Described>, links: Links, { now, contentOf }: Context): Filed {

@@ -1,7 +1,8 @@
 // The problems of a submission, which the rules state in FHIR's terms, as RegistryErrors in XDS's.
 import { quote, Refusal, type Problem, type RuleName } from '#documents';
 import { ATTRIBUTES } from '../rim/attributes.js';
-import { firstText, type Kind, type Metadata } from '../rim/objects.js';
+import { MAX_NAME } from '../rim/checks.js';
+import { firstText, type Kind, type Metadata, type RegistryObject } from '../rim/objects.js';
 import type { RegistryError } from '../rim/responses.js';
 
 export const METADATA_ERROR = 'XDSRegistryMetadataError';
@@ -26,6 +27,7 @@ const REMEDIES: Partial<Record<RuleName, string>> = {
   otherPatientInTarget: 'relate only DocumentEntries with the same patientId',
   otherHash: NEW_ID,
   otherSize: NEW_ID,
+  idRepeated: 'give each its own',
   missingBytes: 'add a Document with the same id as the DocumentEntry',
   emptyBinary: 'send the document’s bytes',
   bytesWithoutDocument: 'add a DocumentEntry and a Document for it, or remove it',
@@ -33,15 +35,37 @@ const REMEDIES: Partial<Record<RuleName, string>> = {
 
 /** Likewise for what comes before the colon, where that speaks of what XDS does not have. */
 const CAUSES: Partial<Record<RuleName, string>> = {
+  notInSet: 'It is no member of the SubmissionSet',
+  nestedFolder: 'A Folder holds only DocumentEntries, and no other Folder',
+  unknownPatient: 'No patient has this id',
+  ambiguousPatient: 'More than one patient has this id',
+  mergedPatient: 'This patient has been merged into another',
+  otherPatientInSet: 'It is not the SubmissionSet’s patient',
+  otherHash: 'It is registered with another hash',
+  otherSize: 'It is registered with another size',
+  idRepeated: 'Another object in the request has it too',
   missingBytes: 'The request has no content for it',
   emptyBinary: 'It is empty',
   bytesWithoutDocument: 'No DocumentEntry has this content',
   wrongHash: 'It is not the SHA-1 digest of the document’s bytes',
 };
 
-export function labelOf(kind: string, id: string): string {
-  return id ? `${kind} ${quote(id)}` : `An unnamed ${kind}`;
-}
+const KINDS: Readonly<Record<string, Kind>> = {
+  DocumentReference: 'DocumentEntry',
+  DocumentManifest: 'SubmissionSet',
+  List: 'Folder',
+};
+
+const STATUSES: Readonly<Record<string, string>> = {
+  superseded: 'Deprecated',
+  'entered-in-error': 'withdrawn',
+};
+
+/** A record or a status. A quoted value is matched only to be passed over. */
+const FHIR_TERMS = new RegExp(
+  String.raw`"(?:[^"\\]|\\.)*"|\b(${Object.keys(KINDS).join('|')})/([\w.-]+)|${Object.keys(STATUSES).join('|')}`,
+  'g',
+);
 
 interface Place {
   kind: string;
@@ -49,12 +73,24 @@ interface Place {
   metadata?: Metadata;
 }
 
+/** An id is cut short, since it may be of any length, and recurs in each of its object's errors. */
+export function errorAt(place: Place, code: string, fault: string, attribute = ''): RegistryError {
+  const id = place.sentId.slice(0, MAX_NAME);
+  const label = id ? `${place.kind.slice(0, MAX_NAME)} ${quote(id)}` : `An unnamed ${place.kind}`;
+  return { code, context: `${label}${attribute}: ${fault}`, location: id || undefined };
+}
+
 /** What each path in a problem's expression stands for in the request. */
 export class Places {
   private readonly places: Map<string, Place>;
+  /** By each UUID that the request has or refers to, what the request calls it. */
+  private readonly names = new Map<string, string>();
 
-  constructor(objects: (Place & { path: string })[]) {
+  constructor(objects: (Place & RegistryObject & { path: string })[]) {
     this.places = new Map(objects.map((object) => [object.path, object]));
+    for (const link of objects.filter((object) => object.kind === 'Association'))
+      this.names.set(link.source, link.source).set(link.target, link.target);
+    for (const { id, sentId } of objects) this.names.set(id, sentId.slice(0, MAX_NAME));
   }
 
   /** Gives a path to something that is no object of the request. */
@@ -68,17 +104,25 @@ export class Places {
   errorsOf(problems: readonly Problem[]): RegistryError[] {
     const refusal = new Refusal(problems);
     if (!['invalid', 'not-found'].includes(refusal.category)) throw refusal;
-    return problems.map((problem) => {
+    // That no List has an unknown Folder's id goes without saying.
+    const told = problems.filter(({ category }) => category !== 'not-found');
+    return (told.length > 0 ? told : problems).map((problem) => {
       const [, path = '', element = ''] = /^([^.]*)\.?(.*)$/s.exec(problem.expression ?? '') ?? [];
       const place = this.places.get(path);
-      const preface = place
-        ? `${labelOf(place.kind, place.sentId)}${attributeIn(place, element)}: `
-        : '';
-      return {
-        code: problem.code ?? (problem.type === 'not-found' ? UNRESOLVED : METADATA_ERROR),
-        context: preface + wordsOf(problem),
-        location: place?.sentId || undefined,
-      };
+      const code = problem.code ?? (problem.type === 'not-found' ? UNRESOLVED : METADATA_ERROR);
+      const words = problem.rule ? this.inXdsTerms(wordsOf(problem)) : problem.message;
+      return place
+        ? errorAt(place, code, words, attributeIn(place, element))
+        : { code, context: words };
+    });
+  }
+
+  /** A record that came by FHIR may have another entryUUID than its id, which is not known here. */
+  private inXdsTerms(words: string): string {
+    return words.replace(FHIR_TERMS, (term, type?: string, id?: string) => {
+      if (!type || !id) return STATUSES[term] ?? term;
+      const name = this.names.get(`urn:uuid:${id}`);
+      return `${KINDS[type] ?? type} ${name ? quote(name) : `(in FHIR, ${term})`}`;
     });
   }
 }

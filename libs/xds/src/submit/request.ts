@@ -4,11 +4,11 @@ import { MAX_PROBLEMS, quote, Refusal, violation } from '#documents';
 import { attributeOf, elementsOf, type XmlElement } from '#fhir';
 import { attributeAt } from '../rim/attributes.js';
 import { isSymbolic, isUuid, STABLE, type Kind, type RegistryObject } from '../rim/objects.js';
-import { isPart, ownerOf, readMetadata } from '../rim/read.js';
+import { isPart, ownerOf, quotedName, readMetadata } from '../rim/read.js';
 import { Rejection, type RegistryError } from '../rim/responses.js';
-import { faultsOf } from '../rim/validate.js';
-import { childOf, childrenOf, fullName, is } from '../xml.js';
-import { labelOf, METADATA_ERROR } from './errors.js';
+import { faultsOf, periodFaults } from '../rim/validate.js';
+import { childrenOf, is } from '../xml.js';
+import { errorAt, METADATA_ERROR } from './errors.js';
 
 /** An object whose symbolic ids have been swapped for UUIDs (S6). */
 export type Sent<Object = RegistryObject> = Object & {
@@ -24,21 +24,36 @@ export interface Terms {
 }
 
 /** Rejects a request whose objects are not well formed, with all that is wrong with them. */
-export function objectsIn(request: XmlElement | undefined, terms: Terms): Sent[] {
-  const list = childOf(request, 'rim:RegistryObjectList');
-  if (!list)
+export function objectsIn(body: XmlElement, terms: Terms): Sent[] {
+  const requests = terms.isRegistered ? [body] : childrenOf(body, 'lcm:SubmitObjectsRequest');
+  const [list, other] = requests.flatMap((request) =>
+    childrenOf(request, 'rim:RegistryObjectList'),
+  );
+  if (!list || other)
     throw Rejection.of(
       METADATA_ERROR,
-      'The request has no SubmitObjectsRequest with a RegistryObjectList.',
+      'A request has one SubmitObjectsRequest, with one RegistryObjectList.',
     );
-  const { length } = childrenOf(list, 'rim:ExtrinsicObject');
-  if (length > terms.maxSetDocuments)
-    throw new Refusal([violation.tooManyDocuments('SubmissionSet', length, terms.maxSetDocuments)]);
+  checkCounts(list, terms.maxSetDocuments);
 
   const reader = new Reader(list, terms);
   const objects = reader.objects();
-  if (reader.errors.length > 0) throw new Rejection(reader.errors.slice(0, MAX_PROBLEMS));
+  if (reader.errors.length > 0) throw new Rejection(reader.errors);
   return objects;
+}
+
+/** There is room for each document of a full set to be listed, related, and filed a few times. */
+function checkCounts(list: XmlElement, maxSetDocuments: number): void {
+  const documents = childrenOf(list, 'rim:ExtrinsicObject').length;
+  if (documents > maxSetDocuments)
+    throw new Refusal([violation.tooManyDocuments('SubmissionSet', documents, maxSetDocuments)]);
+
+  const limits = { RegistryPackage: maxSetDocuments + 1, Association: maxSetDocuments * 10 };
+  for (const [name, limit] of Object.entries(limits)) {
+    const { length } = childrenOf(list, `rim:${name}`);
+    const message = `The request has ${length} ${name}s, and CARTULARY_MAX_SET_DOCUMENTS allows for ${limit}: split it.`;
+    if (length > limit) throw Refusal.of('too-large', 'too-costly', message);
+  }
 }
 
 const idOf = (element: XmlElement): string => attributeOf(element, 'id') ?? '';
@@ -90,12 +105,13 @@ class Reader {
   private read(element: XmlElement, position: number): Sent | undefined {
     const sentId = idOf(element);
     const { uuid: id = newUuid(), beside = [] } = this.known.get(sentId) ?? {};
-    const parts = [...elementsOf(element).filter(isPart), ...beside];
+    // They are taken, or each object that shares this id would read them all again.
+    const parts = [...elementsOf(element).filter(isPart), ...beside.splice(0)];
     const kind = kindOf(element, parts);
     if (!kind) {
       const fault = is(element, 'rim:RegistryPackage')
         ? 'No Classification marks it as a SubmissionSet or as a Folder.'
-        : `XDS has no ${quote(fullName(element))}.`;
+        : `XDS has no ${quotedName(element)}.`;
       this.report(element, fault);
       return undefined;
     }
@@ -108,6 +124,7 @@ class Reader {
       ...identityFaults(kind, element, id),
       ...faults,
       ...faultsOf(kind, metadata, this.terms.isRegistered),
+      ...periodFaults(metadata),
     ])
       this.report(element, fault, kind);
 
@@ -121,8 +138,8 @@ class Reader {
   }
 
   private report(element: XmlElement, fault: string, kind: string = element.name): void {
-    const context = `${labelOf(kind, idOf(element))}: ${fault}`;
-    this.errors.push({ code: METADATA_ERROR, context, location: idOf(element) || undefined });
+    if (this.errors.length < MAX_PROBLEMS)
+      this.errors.push(errorAt({ kind, sentId: idOf(element) }, METADATA_ERROR, fault));
   }
 }
 
@@ -143,11 +160,12 @@ function kindOf(element: XmlElement, parts: XmlElement[]): Kind | undefined {
 
 /** S5, S6 */
 function identityFaults(kind: Kind, element: XmlElement, uuid: string): string[] {
-  const [id, lid = id] = [idOf(element), attributeOf(element, 'lid')];
+  const [id, lid = ''] = [idOf(element), attributeOf(element, 'lid')];
   return [
     !id && kind !== 'Association' && 'It has no id.',
     !isUuid(uuid) && 'Its id must be symbolic, or urn:uuid: and a UUID in lower case.',
-    lid !== id && 'Its lid differs from its id, and Metadata Update (ITI-57) is not supported.',
+    ![id, ''].includes(lid) &&
+      'Its lid differs from its id, and Metadata Update (ITI-57) is not supported.',
     kind === 'DocumentEntry' &&
       attributeOf(element, 'objectType') !== STABLE &&
       `Its objectType must be ${STABLE}: only Stable entries are taken.`,
