@@ -35,7 +35,9 @@ export async function giveEntryUuid(ledger: Ledger, record: Touched<Filed>): Pro
   };
   for (const uuid of candidatesOf(record)) {
     const holders = await holdersOf(transaction, uuid);
-    if (holders.every((holder) => holder === record.after)) return take(uuid);
+    if (holders.some((holder) => holder !== record.after)) continue;
+    take(uuid);
+    return;
   }
   if (after.method !== 'POST' || !isUuid(own)) take(`urn:uuid:${uuidv7()}`);
 }

@@ -4,9 +4,11 @@ import {
   isFiled,
   isList,
   isManifest,
+  isSet,
   RESOURCE_ID,
   violation,
   type Filed,
+  type Problem,
   type Reference,
 } from '#documents';
 import { isUuid, stillAsSent, type AsSent } from '#xds';
@@ -21,6 +23,9 @@ export async function resolveFromXds(
   entries: ResolvedEntry[],
   authority: string | undefined,
 ): Promise<void> {
+  const extended = new Set(
+    entries.flatMap(({ xds, id }) => (xds?.additions ? `urn:uuid:${id}` : [])),
+  );
   await Promise.all(
     entries.map(async (entry) => {
       const { xds, resource, path } = entry;
@@ -28,7 +33,12 @@ export async function resolveFromXds(
       if (!xds || !resource || !isFiled(resource)) return;
       await checkUuids(ledger, entry);
       await settlePatient(ledger, resource, `${path}.subject`, authority);
-      await Promise.all(linksIn(resource).map((link) => resolve(ledger, link, path)));
+      // F7 is for documents. A set lists a registered folder only by adding to it, so that F2 holds.
+      const mayBeFolder = ({ reference = '' }: Reference): boolean =>
+        isSet(resource) ? extended.has(reference) : isList(resource);
+      await Promise.all(
+        linksIn(resource).map((link) => resolve(ledger, link, path, mayBeFolder(link))),
+      );
     }),
   );
 }
@@ -66,12 +76,17 @@ function linksIn(record: Filed): Reference[] {
 }
 
 /** S4, S7. What is not found is left as it is, for the rule that needs it to report. */
-async function resolve(ledger: Ledger, link: Reference, path: string): Promise<void> {
+async function resolve(
+  ledger: Ledger,
+  link: Reference,
+  path: string,
+  mayBeFolder: boolean,
+): Promise<void> {
   const { reference: uuid = '' } = link;
   const found = isUuid(uuid) ? await recordWith(ledger, uuid) : undefined;
   if (!found) return;
   if (isManifest(found.after.resource)) ledger.report(violation.setIsClosed(path, found.reference));
-  else link.reference = found.reference;
+  else if (mayBeFolder || isDocument(found.after.resource)) link.reference = found.reference;
 }
 
 async function extendFolder(
@@ -90,11 +105,24 @@ async function extendFolder(
     return;
   }
   const items: Reference[] = additions.map((reference) => ({ reference }));
-  await Promise.all(items.map((item) => resolve(ledger, item, entry.path)));
+  await Promise.all(items.map((item) => resolve(ledger, item, entry.path, true)));
   const held = new Set(linksIn(folder).map(({ reference }) => reference));
+  for (const { reference = '' } of items)
+    if (held.has(reference)) ledger.report(alreadyFiled(entry.path, reference));
   const gained = items.filter(({ reference }) => !held.has(reference)).map((item) => ({ item }));
   entry.id = folder.id;
   entry.resource = { ...folder, entry: [...(folder.entry ?? []), ...gained] };
+}
+
+/** The two have one link. A second would be lost, and escape F2 and F3, which judge what enters. */
+function alreadyFiled(expression: string, document: string): Problem {
+  return {
+    type: 'duplicate',
+    code: 'XDSRegistryMetadataError',
+    rule: 'alreadyFiled',
+    expression,
+    message: `${document} is in it already: remove the HasMember between the two.`,
+  };
 }
 
 /** By way of the ledger, which is what a patient's token is judged by. */
