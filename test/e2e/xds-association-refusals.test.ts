@@ -18,6 +18,8 @@ const TYPES = ['RPLC', 'XFRM_RPLC', 'APND', 'XFRM', 'signs'];
 onBothSetups('Refusing an association of XDS.b', (api) => {
   describe.each(TRANSACTIONS)('%s', (transaction) => {
     let source, stranger, known, deprecated, transformed, file, foreign, foreignFile;
+    let before;
+    const snapshot = () => Promise.all([source, stranger].map((own) => own.records()));
     beforeAll(async () => {
       [source, stranger] = await Promise.all([
         sourceOf(api, transaction),
@@ -31,6 +33,7 @@ onBothSetups('Refusing an association of XDS.b', (api) => {
         ...related(source, 'XFRM', known),
         ...related(source, 'RPLC', deprecated),
       );
+      before = await snapshot();
     });
 
     const relating = (...given) => source.inSet(...related(source, ...given));
@@ -57,7 +60,7 @@ onBothSetups('Refusing an association of XDS.b', (api) => {
           );
     };
 
-    it.each([
+    it.concurrent.each([
       [
         'a relationship from a registered entry (R1)',
         () => withLinks((_, entry) => [association('APND', known, entry)]),
@@ -237,7 +240,11 @@ onBothSetups('Refusing an association of XDS.b', (api) => {
         'is not a document',
       ],
     ])('refuses %s', async (_, make, codes, words) => {
-      await source.refused(make(), codes, words);
+      await source.failed(make(), codes, words);
+    });
+
+    it('has stored nothing of all these (S1)', async () => {
+      expect(await snapshot()).toEqual(before);
     });
 
     it.each([

@@ -24,7 +24,7 @@ async function contentsOf({ xds }, file) {
 }
 
 onBothSetups('Associations of XDS.b', (api) => {
-  describe.each(TRANSACTIONS)('%s', (transaction) => {
+  describe.concurrent.each(TRANSACTIONS)('%s', (transaction) => {
     let source, stranger, known, foreign;
     beforeAll(async () => {
       [source, stranger] = await Promise.all([

@@ -16,13 +16,16 @@ const LIMITED = 'urn:uuid:ab9b591b-83ab-4d03-8f5d-f93b1fb92e85';
 onBothSetups('Refusing a submission of XDS.b', (api) => {
   describe.each(TRANSACTIONS)('%s', (transaction) => {
     let source, stranger, known, knownSet, knownFolder, knownLink;
+    let before;
+    const snapshot = () => Promise.all([source, stranger].map((own) => own.records()));
     beforeAll(async () => {
       source = await sourceOf(api, transaction);
-      stranger = (await source.xds.newPatient()).patientId;
+      stranger = await sourceOf(api, transaction);
       [knownSet, known, knownFolder] = [source.set(), source.entry(), folder(source.patientId)];
       const objects = submission(knownSet, known, knownFolder);
       knownLink = objects.at(-1);
       await source.accepted(objects);
+      before = await snapshot();
     });
 
     const withEntry = (fields) => source.inSet(source.entry(fields));
@@ -35,7 +38,7 @@ onBothSetups('Refusing a submission of XDS.b', (api) => {
     const TAKEN = 'XDSDuplicateUniqueIdInRegistry';
     const REPEATED = 'XDSRegistryDuplicateUniqueIdInMessage';
 
-    it.each([
+    it.concurrent.each([
       [
         'no set (S2)',
         () => [source.entry()],
@@ -104,13 +107,13 @@ onBothSetups('Refusing a submission of XDS.b', (api) => {
       ],
       [
         'another patient’s entry (P2)',
-        () => withEntry({ patientId: stranger }),
+        () => withEntry({ patientId: stranger.patientId }),
         OTHER_PATIENT,
         /patientId \S+&ISO: It is not the SubmissionSet’s/,
       ],
       [
         'another patient’s folder (P2)',
-        () => withFolder({ patientId: stranger }),
+        () => withFolder({ patientId: stranger.patientId }),
         OTHER_PATIENT,
         'different patients',
       ],
@@ -234,7 +237,11 @@ onBothSetups('Refusing a submission of XDS.b', (api) => {
         'not under urn:ihe:',
       ],
     ])('refuses %s', async (_, make, codes, words) => {
-      await source.refused(make(), codes, words);
+      await source.failed(make(), codes, words);
+    });
+
+    it('has stored nothing of all these (S1)', async () => {
+      expect(await snapshot()).toEqual(before);
     });
 
     it('leaves no trace of a refusal, and then takes the same ids (S1)', async () => {
@@ -257,13 +264,13 @@ onBothSetups('Refusing a submission of XDS.b', (api) => {
 
     it('lists the problems of every rule in one answer, each with its place (S1)', async () => {
       const entries = [
-        source.entry({ id: 'a', patientId: stranger }),
+        source.entry({ id: 'a', patientId: stranger.patientId }),
         source.entry({ id: 'b', uniqueId: knownSet.uniqueId }),
       ];
       const { errors } = await source.refused(
         source.inSet(...entries),
         [OTHER_PATIENT, METADATA],
-        stranger,
+        stranger.patientId,
       );
       expect(errors.map(({ location }) => location).sort()).toEqual(['a', 'b']);
       for (const { severity } of errors) expect(severity).toMatch(/ErrorSeverityType:Error$/);

@@ -35,7 +35,7 @@ import {
 const UUID = /^urn:uuid:[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 onBothSetups('Submitting by XDS.b', (api, deployment) => {
-  describe.each(TRANSACTIONS)('%s', (transaction) => {
+  describe.concurrent.each(TRANSACTIONS)('%s', (transaction) => {
     let source;
     beforeAll(async () => {
       source = await sourceOf(api, transaction);
@@ -142,7 +142,8 @@ onBothSetups('Submitting by XDS.b', (api, deployment) => {
       const found = await source.xds.found('GetSubmissionSetAndContents', {
         $XDSSubmissionSetEntryUUID: set.id,
       });
-      for (const { bytes: _, ...sent } of [entry, set, file, link])
+      delete entry.bytes;
+      for (const sent of [entry, set, file, link])
         expect(found.find(({ id }) => id === sent.id)).toMatchObject(sent);
     });
   });

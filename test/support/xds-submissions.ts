@@ -67,14 +67,20 @@ export async function sourceOf(api, transaction) {
       return objects;
     },
 
-    /** Expects just these codes, a context with these words, and that nothing has changed (S1). */
-    async refused(objects, codes, words) {
-      const before = await records();
+    /** Expects just these codes, and a context with these words. */
+    async failed(objects, codes, words) {
       const answer = await send(objects);
       const contexts = answer.errors.map(({ codeContext }) => codeContext).join('\n');
       expect(failure(answer).sort(), contexts).toEqual([codes].flat().sort());
       expect(contexts).toMatch(words);
       expect(contexts).not.toMatch(FHIR_WORDS);
+      return answer;
+    },
+
+    /** Likewise, and that nothing has changed (S1). */
+    async refused(...given) {
+      const before = await records();
+      const answer = await source.failed(...given);
       expect(await records()).toEqual(before);
       return answer;
     },

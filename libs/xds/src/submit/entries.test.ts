@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Refusal } from '#documents';
+import { parseXml } from '#fhir';
 import {
   association,
   code,
@@ -14,7 +15,6 @@ import {
   submitXml,
   uuid,
 } from '../../../../test/support/xds/metadata.js';
-import { parseXml } from '../../../fhir/src/xml/tree.js';
 import { Rejection } from '../rim/responses.js';
 import { readSubmission } from './entries.js';
 
