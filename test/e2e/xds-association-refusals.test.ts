@@ -10,7 +10,7 @@ import {
   sourceOf,
   TRANSACTIONS,
   UNRESOLVED,
-} from '../support/xds-submissions.js';
+} from '../support/xds/submissions.js';
 import { association, code, folder, member, submission, uuid } from '../support/xds/metadata.js';
 
 const TYPES = ['RPLC', 'XFRM_RPLC', 'APND', 'XFRM', 'signs'];

@@ -12,7 +12,7 @@ import {
   sourceOf,
   TRANSACTIONS,
   UNRESOLVED,
-} from '../support/xds-submissions.js';
+} from '../support/xds/submissions.js';
 import { idOfUuid } from '../support/xds/client.js';
 import { APPROVED, code, folder, member, submission, uuid } from '../support/xds/metadata.js';
 

@@ -48,7 +48,7 @@ onBothSetups('Retrieve Document Set', (api) => {
     expect(atHome.documents).toMatchObject([{ home: 'urn:oid:2.999.2' }]);
   });
 
-  it('succeeds in part, with an error for each document that it lacks (G1 to G4)', async () => {
+  it('succeeds in part, with an error for each document that it lacks (G1, G2, G3, G4)', async () => {
     const [{ uniqueId }] = await provided({});
     const [unknown, elsewhere] = [newOid(), { uniqueId, repository: OTHER_REPOSITORY }];
     const answer = await xds.retrieve(unknown, uniqueId, elsewhere);

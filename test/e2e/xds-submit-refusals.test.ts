@@ -8,7 +8,7 @@ import {
   sourceOf,
   TRANSACTIONS,
   UNRESOLVED,
-} from '../support/xds-submissions.js';
+} from '../support/xds/submissions.js';
 import { association, code, folder, member, submission, uuid } from '../support/xds/metadata.js';
 
 const LIMITED = 'urn:uuid:ab9b591b-83ab-4d03-8f5d-f93b1fb92e85';

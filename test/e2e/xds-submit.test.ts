@@ -9,7 +9,7 @@ import {
   OTHER_PATIENT,
   sourceOf,
   TRANSACTIONS,
-} from '../support/xds-submissions.js';
+} from '../support/xds/submissions.js';
 import {
   failure,
   MTOM,

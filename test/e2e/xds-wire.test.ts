@@ -204,6 +204,19 @@ onBothSetups('XDS.b on the wire', (api, deployment) => {
         ]),
         'valid base64',
       ],
+      [
+        multipart([
+          [
+            'root',
+            provideEnvelope(
+              objects,
+              [entry.id, 'twin'].map((id) => [id, include('cid:d')]),
+            ),
+          ],
+          ['d', bytes],
+        ]),
+        'Two Documents include',
+      ],
     ];
     for (const [body, reason] of faults)
       expectFault(await xds.send('repository', body, MTOM), ['Sender'], reason);

@@ -8,7 +8,6 @@ import {
   RESOURCE_ID,
   violation,
   type Filed,
-  type Problem,
   type Reference,
 } from '#documents';
 import { isUuid, stillAsSent, type AsSent } from '#xds';
@@ -108,21 +107,10 @@ async function extendFolder(
   await Promise.all(items.map((item) => resolve(ledger, item, entry.path, true)));
   const held = new Set(linksIn(folder).map(({ reference }) => reference));
   for (const { reference = '' } of items)
-    if (held.has(reference)) ledger.report(alreadyFiled(entry.path, reference));
+    if (held.has(reference)) ledger.report(violation.alreadyFiled(entry.path, reference));
   const gained = items.filter(({ reference }) => !held.has(reference)).map((item) => ({ item }));
   entry.id = folder.id;
   entry.resource = { ...folder, entry: [...(folder.entry ?? []), ...gained] };
-}
-
-/** The two have one link. A second would be lost, and escape F2 and F3, which judge what enters. */
-function alreadyFiled(expression: string, document: string): Problem {
-  return {
-    type: 'duplicate',
-    code: 'XDSRegistryMetadataError',
-    rule: 'alreadyFiled',
-    expression,
-    message: `${document} is in it already: remove the HasMember between the two.`,
-  };
 }
 
 /** By way of the ledger, which is what a patient's token is judged by. */

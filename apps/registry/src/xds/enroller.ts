@@ -21,7 +21,7 @@ export class Enroller {
     visit.describe({ interaction: 'transaction', transaction: 'ITI-42' });
     try {
       const { entries, problems, places } = readSubmission(body, {
-        maxSetDocuments: this.settings.maxSetDocuments,
+        settings: this.settings,
         policy: this.policy,
         now: this.clock.now(),
       });

@@ -143,6 +143,12 @@ export const violation = named({
     (uuid: string) =>
       `No registered Folder has the entryUUID ${uuid}: submit the Folder first, or in the same request.`,
   ),
+  /** The two have one link. A second would be lost, and escape F2 and F3, which judge what enters. */
+  alreadyFiled: rule(
+    METADATA_ERROR,
+    'duplicate',
+    (document: string) => `${document} is in it already: remove the HasMember between the two.`,
+  ),
   /** F2, R10 */
   otherPatientInFolder: rule(
     'XDSPatientIdDoesNotMatch',

@@ -11,6 +11,12 @@ export function readDtm(text: string): string | undefined {
   return spanOf(time) && year !== '0000' && second !== '60' ? time : undefined;
 }
 
+/** A stop such as "in the tenth hour" is filled up to 10:00:00, which must not fall before the start. */
+export function readPeriod(start = '', stop = ''): { start?: string; end?: string } {
+  const isWithinStop = stop.length > 8 && start.startsWith(stop);
+  return { start: readDtm(start), end: readDtm(isWithinStop ? start : stop) };
+}
+
 /** A date alone has no zone, and so stays the date that it is. */
 export function writeDtm(dateTime = ''): string | undefined {
   const span = spanOf(dateTime);

@@ -14,7 +14,7 @@ import { Field } from '../hl7/encoding.js';
 import { readCxi, typeOf, writeCxi } from '../hl7/identifiers.js';
 import { oidIn } from '../hl7/oids.js';
 import { present, readXcn, writeXcn } from '../hl7/parties.js';
-import { readDtm, writeDtm, writePeriod } from '../hl7/time.js';
+import { readDtm, readPeriod, writeDtm, writePeriod } from '../hl7/time.js';
 import { MAX_TITLE } from '../rim/checks.js';
 import { firstText, textsOf, values, type Described, type Metadata } from '../rim/objects.js';
 import { fromAuthor, toAuthor } from './authors.js';
@@ -37,7 +37,7 @@ export interface Surroundings {
 
 export function toDocument({ id, metadata }: Described, given: Surroundings): DocumentReference {
   const text = (name: string): string | undefined => firstText(metadata[name]);
-  const time = (name: string): string | undefined => readDtm(text(name) ?? '');
+
   const [hash, size, repository] = ['hash', 'size', 'repositoryUniqueId'].map(text);
   const container = new Container();
   const signer = orNothing(readXcn(new Field(text('legalAuthenticator') ?? '')));
@@ -54,7 +54,7 @@ export function toDocument({ id, metadata }: Described, given: Surroundings): Do
     size: size === undefined ? undefined : Number(size),
     hash: hash && normalHash(hash),
     title: text('title'),
-    creation: time('creationTime'),
+    creation: readDtm(text('creationTime') ?? ''),
   });
   return compact({
     resourceType: 'DocumentReference',
@@ -80,7 +80,7 @@ export function toDocument({ id, metadata }: Described, given: Surroundings): Do
     context: compact({
       encounter: referencesTo(true),
       event: toConcepts(metadata.eventCodeList),
-      period: orNothing({ start: time('serviceStartTime'), end: time('serviceStopTime') }),
+      period: orNothing(readPeriod(text('serviceStartTime'), text('serviceStopTime'))),
       facilityType: toConcepts(metadata.healthcareFacilityTypeCode)[0],
       practiceSetting: toConcepts(metadata.practiceSettingCode)[0],
       sourcePatientInfo: toSourcePatient(metadata, container),

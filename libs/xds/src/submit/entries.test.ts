@@ -33,7 +33,8 @@ const SAMPLES = {
 /** As ITI-42 reads it, or with `contentOf`, as ITI-41 does. */
 function read(objects, contentOf) {
   const xml = typeof objects === 'string' ? objects : submitXml(objects);
-  const context = { maxSetDocuments: 3, policy: { isEmpty: true }, now: new Date(), contentOf };
+  const settings = { maxSetDocuments: 3, fhirBase: 'https://exchange.example/fhir' };
+  const context = { settings, policy: { isEmpty: true }, now: new Date(), contentOf };
   return readSubmission(parseXml(contentOf ? `<body>${xml}</body>` : xml), context);
 }
 
@@ -109,6 +110,19 @@ describe('an entry', () => {
     slots: { serviceStartTime, serviceStopTime },
   });
   const extra = (name, value = 'x') => ({ slots: { [name]: value } });
+
+  it('may stop in the hour in which it started (A3)', () => {
+    expect(errorsIn(SAMPLES.DocumentEntry(service('20240301103000', '2024030110')))).toEqual([]);
+  });
+
+  it('of another repository is never given the address of this one’s bytes', () => {
+    const { entries } = read(
+      SAMPLES.DocumentEntry(extra('URI', 'https://exchange.example/fhir/Binary/7')),
+    );
+    expect(entries[1].resource.content[0].attachment.url).toMatch(
+      /^urn:cartulary:repository:2\.999\.9:/,
+    );
+  });
 
   it.each([
     ['P3', { patientId: '7' }, 'id^^^&OID&ISO'],

@@ -3,6 +3,7 @@ import {
   abridged,
   metadataProblems,
   Refusal,
+  relativeTo,
   violation,
   type Filed,
   type Problem,
@@ -27,7 +28,7 @@ export interface Registering {
 }
 
 export interface Context {
-  maxSetDocuments: number;
+  settings: { maxSetDocuments: number; fhirBase: string };
   policy: Policy;
   now: Date;
   /** In ITI-41: where the bytes are that came under an id. */
@@ -36,7 +37,8 @@ export interface Context {
 
 /** `body` is the element in the SOAP Body. */
 export function readSubmission(body: XmlElement, context: Context): Registering {
-  const { maxSetDocuments, contentOf, policy } = context;
+  const { settings, contentOf, policy } = context;
+  const { maxSetDocuments } = settings;
   const objects = objectsIn(body, { maxSetDocuments, isRegistered: !contentOf });
   const places = new Places(objects);
   const links = linksIn(objects, places, maxSetDocuments);
@@ -91,23 +93,30 @@ function linksIn(objects: Sent[], places: Places, limit: number): Links {
   throw new Rejection(places.errorsOf(abridged([...links.problems, empty])));
 }
 
-function resourceOf(object: Sent<Described>, links: Links, { now, contentOf }: Context): Filed {
+function resourceOf(
+  object: Sent<Described>,
+  links: Links,
+  { now, contentOf, settings }: Context,
+): Filed {
   const { kind, id, sentId } = object;
   const members = [...(links.members.get(id) ?? [])];
   if (kind === 'SubmissionSet') return toSet(object, members);
   if (kind === 'Folder') return toFolder(object, members);
   // A UUID is the address of nothing, so the repository finds such a document to lack its bytes.
-  const url = contentOf ? (contentOf(sentId) ?? id) : addressOf(object);
+  const url = contentOf ? (contentOf(sentId) ?? id) : addressOf(object, settings.fhirBase);
   return toDocument(object, { url, relatesTo: links.relations.get(id) ?? [], now });
 }
 
 /** Where another repository has a document: at its URI, or else only by way of ITI-43. */
-function addressOf({ metadata }: Described): string {
+function addressOf({ metadata }: Described, fhirBase: string): string {
   const [uri = '', repository = '', uniqueId = ''] = ['URI', 'repositoryUniqueId', 'uniqueId'].map(
     (name) => firstText(metadata[name]),
   );
   const isWhole = metadata.URI?.length === 1 && /^https?:\/\/\S+$/.test(uri);
-  return isWhole ? uri : `urn:cartulary:repository:${repository}:${encodeURIComponent(uniqueId)}`;
+  // One of this server's own would pass for its bytes, and yet escape the rule that they have one patient.
+  return isWhole && relativeTo(fhirBase, uri) === uri
+    ? uri
+    : `urn:cartulary:repository:${repository}:${encodeURIComponent(uniqueId)}`;
 }
 
 function associationsIn(objects: Sent[]): Association[] {

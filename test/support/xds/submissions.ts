@@ -1,7 +1,7 @@
 // What the tests of ITI-41 and ITI-42 share.
 import { expect } from 'vitest';
-import { failure, idOfUuid, succeeded, xdsOf } from './xds/client.js';
-import { association, documentEntry, element, submission, submissionSet } from './xds/metadata.js';
+import { failure, idOfUuid, succeeded, xdsOf } from './client.js';
+import { association, documentEntry, element, submission, submissionSet } from './metadata.js';
 
 export const METADATA = 'XDSRegistryMetadataError';
 export const UNRESOLVED = 'UnresolvedReferenceException';
