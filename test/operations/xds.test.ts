@@ -1,14 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
-import { clientFor } from '../support/client.js';
+import { clientFor, idOf } from '../support/client.js';
 import { sha1 } from '../support/fixtures.js';
 import { blobsOf, copiesOf, logOf, rowsOf } from '../support/inspect.js';
+import { backendOf } from '../support/maintenance.js';
 import { definition, folderWith, guide, profile, required, urlOf } from '../support/policy.js';
 import { onOwnSetups } from '../support/setups.js';
 import { headOf, wireTo } from '../support/wire.js';
 import {
   failure,
+  idOfUuid,
   MTOM,
   provideEnvelope,
   provideMtom,
@@ -180,6 +182,19 @@ onOwnSetups('An affinity domain’s settings and limits, in XDS.b', (start) => {
     await expect.poll(lease).toBeGreaterThan(granted);
     wire.socket.destroy();
     await expect.poll(() => blobsOf(deployment)).toHaveLength(before);
+  });
+
+  it('retrieves the other documents when the bytes of one have been lost', async () => {
+    const objects = aSet({ bytes: randomBytes(300_000) }, {});
+    await xds.provided(objects);
+    const [, lost, kept] = objects;
+    const { url } = (await api.read(`DocumentReference/${idOfUuid(lost)}`)).content[0].attachment;
+    await (await backendOf(deployment)).blobs('repository').remove(idOf(url));
+    expect(await xds.retrieve(lost.uniqueId, kept.uniqueId)).toMatchObject({
+      status: 'PartialSuccess',
+      codes: ['XDSRepositoryError'],
+      documents: [{ uniqueId: kept.uniqueId }],
+    });
   });
 
   it('has logged no patient’s id', () => {

@@ -1,3 +1,9 @@
+export { acknowledgement } from './feed/acknowledgement.js';
+export { readAdt, type Adt } from './feed/adt.js';
+export type { FedId, PatientDomain } from './feed/domain.js';
+export { Hl7Message } from './feed/message.js';
+export { framed, FrameReader, type Frame } from './feed/mllp.js';
+export { nack, Nack } from './feed/nacks.js';
 export * from './hl7/identifiers.js';
 export * from './hl7/oids.js';
 export {
@@ -28,9 +34,3 @@ export * from './submit/entries.js';
 export type { Places } from './submit/errors.js';
 export * from './transactions.js';
 export { childOf } from './xml.js';
-export { acknowledgement } from './feed/acknowledgement.js';
-export { readAdt, type Adt } from './feed/adt.js';
-export type { FedId, PatientDomain } from './feed/domain.js';
-export { Hl7Message } from './feed/message.js';
-export { framed, FrameReader, type Frame } from './feed/mllp.js';
-export { nack, Nack } from './feed/nacks.js';

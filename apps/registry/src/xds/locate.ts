@@ -1,11 +1,4 @@
-import {
-  essenceOf,
-  isDocument,
-  isReadable,
-  localId,
-  patientNamesOf,
-  type Finding,
-} from '#documents';
+import { essenceOf, isDocument, isReadable, localId, patientNamesOf, type Copy } from '#documents';
 import { digestId, MAX_PAGE_BYTES, scan, type Store } from '#storage';
 import { firstText, fromUniqueId, toUniqueId } from '#xds';
 import type { Compartment } from '../access/compartment.js';
@@ -13,12 +6,10 @@ import { RECORDS, type StoredRecord } from '../records/collections.js';
 import { UNIQUE_IDS } from '../register/unique-ids.js';
 import { withIdentifier } from './shelf.js';
 
-type Located = NonNullable<Finding['documents']>[number][number];
-
 /** A document that more patients have than this is a leaflet, and tells of none of them. */
 const MAX_PATIENTS = 20;
 
-interface Copy extends Located {
+interface Located extends Copy {
   reference: string;
   uniqueId: string;
   patient: string;
@@ -32,14 +23,14 @@ export async function locate(
   store: Store,
   uniqueIds: string[],
   compartment?: Compartment,
-): Promise<Located[][]> {
+): Promise<Copy[][]> {
   const identifiers = uniqueIds.map(toUniqueId);
   const holders = await Promise.all(
     identifiers.map(({ system, value }) => store.get(UNIQUE_IDS, digestId(system, value))),
   );
   const originals = new Set(holders.map((row) => row?.value.reference));
 
-  const found = new Map<string | undefined, Copy[]>();
+  const found = new Map<string | undefined, Located[]>();
   const query = { filter: withIdentifier(identifiers), limit: 200, maxBytes: MAX_PAGE_BYTES };
   for await (const rows of scan(store, RECORDS.DocumentReference, query)) {
     for (const { value } of rows) {
@@ -61,7 +52,7 @@ export async function locate(
 }
 
 /** G7: a deprecated document is still given. */
-function copyIn({ resource, asSent }: StoredRecord): Copy | undefined {
+function copyIn({ resource, asSent }: StoredRecord): Located | undefined {
   if (!isDocument(resource) || !isReadable(resource.status)) return undefined;
   const [content, other] = resource.content;
   const [binary, uniqueId] = [

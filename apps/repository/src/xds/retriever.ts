@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { narrowest, quote, Refusal, violation, type Finding } from '#documents';
+import { narrowest, quote, Refusal, violation, type Copy } from '#documents';
 import type { XmlElement } from '#fhir';
 import { Inquirer, Logger, reasonFor, Settings, type Visit } from '#platform';
-import { BrokenBlob } from '#storage';
+import { BrokenBlob, type Row } from '#storage';
 import {
   newContentId,
   readRetrieval,
@@ -12,9 +12,15 @@ import {
   type Enclosure,
   type RegistryError,
 } from '#xds';
-import { Binaries } from '../binaries/binaries.js';
+import { Binaries, type StoredBinary } from '../binaries/binaries.js';
 
 const RETRIEVAL = { interaction: 'read', transaction: 'ITI-43' } as const;
+
+interface Given {
+  response: DocumentResponse;
+  enclosure: Enclosure;
+  copies: Copy[];
+}
 
 /** Retrieve Document Set (ITI-43). Only the registry knows which bytes a uniqueId means, and whose they are. */
 @Injectable()
@@ -44,73 +50,76 @@ export class Retriever {
     const uniqueIds = requests.map(({ uniqueId }) => uniqueId);
     const finding = await this.inquirer.ask({ party: patient, uniqueIds }, visit.correlationId);
 
-    const [errors, responses, documents] = [[], [], []] as [
-      RegistryError[],
-      DocumentResponse[],
-      Enclosure[],
-    ];
-    const given: string[] = [];
+    const given: Given[] = [];
+    const errors: RegistryError[] = [];
     for (const [i, request] of requests.entries()) {
-      const found = await this.find(request, finding, i);
+      const found = await this.find(request, finding.repository, finding.documents?.[i]);
       if ('code' in found) errors.push({ ...found, location: request.uniqueId });
-      else {
-        responses.push({ ...request, mimeType: found.mimeType, partId: found.enclosure.id });
-        documents.push(found.enclosure);
-        given.push(...(finding.documents?.[i] ?? []).map(({ binary }) => binary));
-      }
+      else given.push(found);
     }
-
-    for (const binary of given)
-      visit.note({ ...RETRIEVAL, result: 'done', target: `Binary/${binary}` });
-    const request = errors.map(({ location }) => location).join(' ');
-    if (errors.length > 0)
-      visit.conclude({ result: 'refused', reason: reasonFor(errors), request });
-    else visit.leaveUnaudited();
-    return { response: writeRetrieval(errors, responses), documents };
+    audit(visit, given, errors);
+    return {
+      response: writeRetrieval(
+        errors,
+        given.map(({ response }) => response),
+      ),
+      documents: given.map(({ enclosure }) => enclosure),
+    };
   }
 
   /** G3, G4. It reads the same whether a document is unknown, withdrawn or another patient's. */
   private async find(
-    { repository, uniqueId }: DocumentRequest,
-    finding: Finding,
-    position: number,
-  ): Promise<RegistryError | { mimeType: string; enclosure: Enclosure }> {
-    if (repository !== finding.repository) {
-      const context = `This repository is ${finding.repository ?? ''}, and not ${quote(repository)}.`;
+    request: DocumentRequest,
+    ownId = '',
+    copies: Copy[] = [],
+  ): Promise<Given | RegistryError> {
+    const { repository, uniqueId } = request;
+    if (repository !== ownId) {
+      const context = `This repository is ${ownId}, and not ${quote(repository)}.`;
       return { code: 'XDSUnknownRepositoryId', context };
     }
-    const { binary, mimeType = '' } = finding.documents?.[position]?.[0] ?? {};
-    const row = binary === undefined ? undefined : await this.binaries.get(binary);
-    if (!row || row.value.withdrawn) {
+    const [copy] = copies;
+    const row = copy && (await this.binaries.get(copy.binary));
+    if (!copy || !row || row.value.withdrawn) {
       const context = `This repository has no document ${quote(uniqueId)} that the caller may retrieve.`;
       return { code: 'XDSDocumentUniqueIdError', context };
     }
-
-    // Once the answer has begun, a blob that is missing could only cut it short for all the others.
-    try {
-      const content = await this.binaries.open(row);
-      if (!Buffer.isBuffer(content)) content.destroy();
-    } catch (err) {
-      if (!(err instanceof BrokenBlob)) throw err;
-      this.log.error({ err, binary }, 'A document’s bytes cannot be read');
-      return {
-        code: 'XDSRepositoryError',
-        context: `The bytes of ${quote(uniqueId)} cannot be read.`,
-      };
+    if (!(await this.canOpen(row))) {
+      const context = `The bytes of ${quote(uniqueId)} cannot be read.`;
+      return { code: 'XDSRepositoryError', context };
     }
-    // The row is read again in its turn, so that a thousand are not held at once.
-    const {
-      id,
-      value: { size, resource },
-    } = row;
-    const open = async (): ReturnType<Enclosure['open']> =>
-      this.binaries.open(await this.binaries.readable(id));
-    const enclosure = {
+
+    const { binary, mimeType } = copy;
+    const { size, resource } = row.value;
+    const enclosure: Enclosure = {
       id: newContentId(),
       contentType: resource.contentType ?? mimeType,
       size,
-      open,
+      // The row is read again in its turn, so that a thousand are not held at once.
+      open: async () => this.binaries.open(await this.binaries.readable(binary)),
     };
-    return { mimeType, enclosure };
+    return { response: { ...request, mimeType, partId: enclosure.id }, enclosure, copies };
   }
+
+  /** Once the answer has begun, a blob that is missing could only cut it short for all the others. */
+  private async canOpen(row: Row<StoredBinary>): Promise<boolean> {
+    try {
+      const content = await this.binaries.open(row);
+      if (!Buffer.isBuffer(content)) content.destroy();
+      return true;
+    } catch (err) {
+      if (!(err instanceof BrokenBlob)) throw err;
+      this.log.error({ err, binary: row.id }, 'A document’s bytes cannot be read');
+      return false;
+    }
+  }
+}
+
+/** A line for each copy, which the registry files under its patient, and one for all that was refused. */
+function audit(visit: Visit, given: Given[], errors: RegistryError[]): void {
+  for (const { binary } of given.flatMap(({ copies }) => copies))
+    visit.note({ ...RETRIEVAL, result: 'done', target: `Binary/${binary}` });
+  const request = errors.map(({ location }) => location).join(' ');
+  if (errors.length > 0) visit.conclude({ result: 'refused', reason: reasonFor(errors), request });
+  else visit.leaveUnaudited();
 }

@@ -20,6 +20,12 @@ export class Inquiry {
   uniqueIds?: string[];
 }
 
+/** The bytes of one of the documents that share a uniqueId. */
+export interface Copy {
+  binary: string;
+  mimeType: string;
+}
+
 export class Finding {
   @IsString()
   inquiry!: string;
@@ -33,10 +39,10 @@ export class Finding {
   @IsIn(['theirs', 'other', 'unused'])
   binary?: 'theirs' | 'other' | 'unused';
 
-  /** One for each uniqueId: a Binary for each patient who has that document, the one to be given first. */
+  /** One for each uniqueId: a copy for each patient who has that document. The first is to be given. */
   @IsOptional()
   @IsArray()
-  documents?: { binary: string; mimeType: string }[][];
+  documents?: Copy[][];
 
   /** The repositoryUniqueId under which those are held. */
   @IsOptional()

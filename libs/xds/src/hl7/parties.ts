@@ -62,8 +62,9 @@ export function readXcn(field: Field): Person {
 /** XDS needs an id or a family name, for which any other name stands in. */
 export function writeXcn({ identifier = [], name = [] }: Person): string | undefined {
   const id = identifier.find(({ value }) => value);
-  const { family, given, text = given?.filter(Boolean).join(' ') } = name[0] ?? {};
-  const parts = nameParts((family ?? id) ? name[0] : { text }, 1);
+  const [first] = name;
+  const text = first?.text ?? first?.given?.filter(Boolean).join(' ');
+  const parts = nameParts((first?.family ?? id) ? first : { text }, 1);
   if (!id && !parts[2]) return undefined;
   return fieldOf({ 1: id?.value, ...parts, 9: authorityOf(id) });
 }
