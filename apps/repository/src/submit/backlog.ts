@@ -18,7 +18,7 @@ export class Backlog {
   private counted = { total: 0, at: -Infinity };
   private counting?: Promise<void>;
   /** Admitted here, and not yet committed. */
-  private entering = 0;
+  private readonly entering = new Set<Promise<unknown>>();
   /** Committed here, too late for the last count. Some may have had their verdict since. */
   private entered = 0;
 
@@ -30,21 +30,31 @@ export class Backlog {
   /** Runs the commit of a submission, or refuses it if the queue is full. */
   async admit<Result>(commit: () => Promise<Result>): Promise<Result> {
     if (this.needsCount()) await (this.counting ??= this.count());
+    if (this.isInDoubt()) {
+      await Promise.allSettled(this.entering);
+      await (this.counting ??= this.count());
+    }
     if (this.isFull()) {
       const message = `The queue is full: ${this.settings.maxQueued} submissions await a verdict (CARTULARY_MAX_QUEUED). Nothing was stored: send this one again shortly.`;
       throw Refusal.of('overloaded', 'throttled', message);
     }
-    this.entering++;
+    const committing = commit();
+    this.entering.add(committing);
     try {
-      return await commit();
+      return await committing;
     } finally {
-      this.entering--;
+      this.entering.delete(committing);
       this.entered++;
     }
   }
 
   private isFull(): boolean {
-    return this.counted.total + this.entered + this.entering >= this.settings.maxQueued;
+    return this.counted.total + this.entered + this.entering.size >= this.settings.maxQueued;
+  }
+
+  /** A commit that was under way during the count may be in it too, and so be counted twice. */
+  private isInDoubt(): boolean {
+    return this.isFull() && this.counted.total < this.settings.maxQueued;
   }
 
   private needsCount(): boolean {
