@@ -28,6 +28,13 @@ const FAULTS_OF_THE_REQUEST = new Set([2, 9, 14, 15]);
 /** TransactionTooLargeForCache and BSONObjectTooLarge: likewise, and the sender can mend it. */
 const TOO_LARGE = new Set([388, 10334]);
 
+/** While it waits for a socket to drain, the driver passes on that socket's errors as they are. */
+function isFromSocket(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  // Node makes this one itself, with no system call, for a write after the other end has closed.
+  return 'syscall' in error || ('code' in error && error.code === 'EPIPE');
+}
+
 export function tooLarge(): Refusal {
   const message =
     'The request is more than the database can commit at once: split it, or give its records fewer identifiers.';
@@ -39,6 +46,7 @@ export function tooLarge(): Refusal {
  * still be processed, whereas one wrongly set aside needs an operator.
  */
 export function translate(error: unknown): never {
+  if (isFromSocket(error)) throw new Unavailable('database', error);
   if (!(error instanceof MongoError) || error instanceof MongoInvalidArgumentError) throw error;
   if (error instanceof MongoServerError) {
     if (error.code === DUPLICATE_KEY) throw new WriteConflict();
