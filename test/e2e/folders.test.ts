@@ -75,6 +75,15 @@ onBothSetups('Folders', (api) => {
     ]);
   });
 
+  it('may be listed again by a set of their patient, and of no other (F2)', async () => {
+    const [reference, other] = [await opened(), await api.newPatient()];
+    await api.accepted(entry(submissionSet(subject, [reference])));
+    expect(problemsIn(await api.submit(entry(submissionSet(other, [reference]))))).toEqual([
+      ['XDSPatientIdDoesNotMatch', 'Bundle.entry[0].resource.entry[0].item'],
+    ]);
+    expect(await api.find(`DocumentManifest?patient=${other.reference}`)).toEqual([]);
+  });
+
   it('take only current documents that exist, and no folder (F3, F4)', async () => {
     const old = await registered();
     await api.setStatus(old, 'superseded').expect(200);

@@ -166,7 +166,7 @@ onBothSetups('Refusing an association of XDS.b', (api) => {
       [
         'a filing that another patient has made (F2)',
         () => source.inSet(filing(foreignFile, foreign)),
-        METADATA,
+        [METADATA, OTHER_PATIENT],
         'is in it already',
       ],
       [

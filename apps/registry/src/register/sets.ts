@@ -6,11 +6,13 @@ import {
   violation,
   type DocumentManifest,
   type DocumentReference,
+  type List,
 } from '#documents';
 import type { ResolvedEntry } from './conditions.js';
 import { growingFolders } from './folders.js';
 import { statusEntered, type Ledger, type Touched } from './ledger.js';
 import { makeSet } from './made-sets.js';
+import { isOnePatient } from './patients.js';
 
 type Manifest = Touched<DocumentManifest>;
 type Document = Touched<DocumentReference>;
@@ -38,7 +40,7 @@ export async function findOrMakeSet(
   return undefined;
 }
 
-/** F1, F6, F7: a set lists every new document and folder, and may list current ones of any patient. */
+/** F1, F6, F7: a set lists every new document and folder, and may list current documents of any patient. */
 export async function linkMembers(ledger: Ledger, set: Manifest): Promise<void> {
   const { id, content } = set.after.resource;
   const [documents, folders] = await Promise.all([
@@ -60,6 +62,7 @@ export async function linkMembers(ledger: Ledger, set: Manifest): Promise<void> 
     } else if (status === 'current') link(member);
     else ledger.report(violation.notCurrent(at, member.reference, status));
   });
+  await checkListedFolders(ledger, set, folders);
 
   // With several sets it is not known which one a record was meant for.
   if (ledger.added('DocumentManifest').length > 1) return;
@@ -70,6 +73,19 @@ export async function linkMembers(ledger: Ledger, set: Manifest): Promise<void> 
     ({ after }) => !after.sets,
   );
   ledger.report(...strays.map(({ path }) => violation.notInSet(path)));
+}
+
+/** F2, for the folders that the set only lists. Those that it makes or adds to are judged as they are filled. */
+async function checkListedFolders(
+  ledger: Ledger,
+  set: Manifest,
+  listed: (Touched<List> | undefined)[],
+): Promise<void> {
+  const growing = new Set(growingFolders(ledger));
+  for (const [i, folder] of listed.entries()) {
+    if (folder && !growing.has(folder) && !(await isOnePatient(ledger, folder, set)))
+      ledger.report(violation.otherPatientInFolder(`${set.path}.content[${i}]`, 'its set'));
+  }
 }
 
 /** Withdrawing a set withdraws the documents first submitted in it, and no others that it lists. */
