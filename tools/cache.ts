@@ -39,3 +39,10 @@ export async function run(program: string, args: string[], cwd?: string): Promis
     throw new Error(`${program} ${reason}`, { cause: error });
   }
 }
+
+export function succeeds(program: string, args: string[]): Promise<boolean> {
+  return run(program, args).then(
+    () => true,
+    () => false,
+  );
+}

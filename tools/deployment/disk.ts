@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rename, rm, statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { run } from '../cache.js';
+import { run, succeeds } from '../cache.js';
 import type { Child } from './child.js';
 
 export interface Disk {
@@ -18,13 +18,6 @@ const OWN_MOUNTS = ['--user', '--map-root-user', '--mount'];
 /** A limit, and no reservation: only what is stored takes memory. */
 const ROOMY = '2g';
 const MIB = 2 ** 20;
-
-function succeeds(program: string, args: string[]): Promise<boolean> {
-  return run(program, args).then(
-    () => true,
-    () => false,
-  );
-}
 
 export function canLimitFileSize(): Promise<boolean> {
   return succeeds('prlimit', ['--version']);

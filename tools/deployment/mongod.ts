@@ -1,19 +1,16 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MongoClient, type Document } from 'mongodb';
-import { cached, run } from '../cache.js';
+import { cached, run, succeeds } from '../cache.js';
 import { Child, freePort } from './child.js';
 
 // Debian has no MongoDB. This is conda-forge's build of the series that `deploy/` names.
 const VERSION = '8.0.23';
 
-const isInstalled = (program: string): Promise<boolean> =>
-  run(program, ['--version']).then(Boolean, () => false);
-
 export async function findMongod(): Promise<string> {
-  if (await isInstalled('mongod')) return 'mongod';
+  if (await succeeds('mongod', ['--version'])) return 'mongod';
   const folder = await cached(`mongodb-${VERSION}`, async (draft) => {
-    if (!(await isInstalled('micromamba'))) {
+    if (!(await succeeds('micromamba', ['--version']))) {
       throw new Error(
         'There is no mongod on the PATH, nor micromamba to fetch one: install either, or set CARTULARY_MONGODB_URI.',
       );
