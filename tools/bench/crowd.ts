@@ -5,7 +5,7 @@ import { backportUrl, SUBSCRIPTION_TOPICS } from '#fhir';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Receiver } from '../receiver.js';
 import { Client } from './client.js';
-import { drive } from './load.js';
+import { drive, median } from './load.js';
 import { patient, RECIPIENT, submission } from './workload.js';
 
 export interface Round {
@@ -74,8 +74,8 @@ export class Crowd {
   }
 
   private async total(query: string): Promise<number> {
-    const body = await this.client.call('GET', `/fhir/Subscription?${query}&_count=0`);
-    return (JSON.parse(String(body)) as { total: number }).total;
+    const path = `/fhir/Subscription?${query}&_count=0`;
+    return (await this.client.call<{ total: number }>('GET', path)).total;
   }
 
   private async handled(): Promise<{ seconds: number; events: number }> {
@@ -89,10 +89,6 @@ export class Crowd {
       events: read(/^cartulary_messages_total\{.*"registry-events".*\} (.+)/m),
     };
   }
-}
-
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
 }
 
 /** Each way of subscribing to one patient, in turn. */

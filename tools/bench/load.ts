@@ -1,48 +1,67 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export const CLIENTS = 32;
 
-export interface Measured {
-  perSecond: number;
-  p50Ms: number;
-  p99Ms: number;
-}
-
 /** One request, which rejects unless its answer is right. It is told which in the run it is. */
-export type Operation = (sequence: number) => Promise<void>;
+export type Operation = (sequence: number) => Promise<unknown>;
 
-/** Runs the operation from all clients at once, until `isOver`. Returns each one's duration. */
+/** Applies a load, and gives the duration of each request in milliseconds. */
+export type Load = (operation: Operation) => Promise<number[]>;
+
+/** Runs the operation from all clients at once, until `isOver` or the first failure. */
 export async function drive(
   operation: Operation,
   isOver: (started: number) => boolean,
+  clients = CLIENTS,
 ): Promise<number[]> {
   const durations: number[] = [];
   let started = 0;
+  let hasFailed = false;
   const client = async (): Promise<void> => {
-    while (!isOver(started)) {
-      const before = performance.now();
-      await operation(started++);
-      durations.push(performance.now() - before);
-    }
+    while (!hasFailed && !isOver(started)) durations.push(await timed(() => operation(started++)));
   };
-  await Promise.all(Array.from({ length: CLIENTS }, client));
+  await Promise.all(Array.from({ length: clients }, client)).finally(() => (hasFailed = true));
   return durations;
 }
 
-/** The clock runs until `drain` resolves, so that work left in a queue counts against the rate. */
-export async function measure(
-  seconds: number,
-  operation: Operation,
-  drain?: () => Promise<void>,
-): Promise<Measured> {
-  const start = performance.now();
-  const durations = await drive(operation, () => performance.now() - start > seconds * 1000);
-  await drain?.();
-  const elapsed = (performance.now() - start) / 1000;
-  durations.sort((a, b) => a - b);
-  const percentile = (share: number): number =>
-    Number(durations[Math.floor(durations.length * share)]?.toFixed(1));
-  return {
-    perSecond: Math.round(durations.length / elapsed),
-    p50Ms: percentile(0.5),
-    p99Ms: percentile(0.99),
+export function forSeconds(seconds: number, clients = CLIENTS): Load {
+  return (operation) => {
+    const end = performance.now() + seconds * 1000;
+    return drive(operation, () => performance.now() > end, clients);
   };
+}
+
+export function times(count: number, clients = CLIENTS): Load {
+  return (operation) => drive(operation, (started) => started === count, clients);
+}
+
+/** Starts requests on a timetable, whether or not the earlier ones have been answered. */
+export function paced(seconds: number, perSecond: number): Load {
+  return async (operation) => {
+    const start = performance.now();
+    const requests: Promise<number>[] = [];
+    for (let i = 0; i < seconds * perSecond; i++) {
+      const wait = start + (1000 * i) / perSecond - performance.now();
+      if (wait > 0) await sleep(wait);
+      const request = timed(() => operation(i));
+      // It is awaited below.
+      request.catch(() => undefined);
+      requests.push(request);
+    }
+    return Promise.all(requests);
+  };
+}
+
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const before = performance.now();
+  await work();
+  return performance.now() - before;
+}
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? NaN;
+}
+
+export function median(values: readonly number[]): number {
+  return percentile(values, 0.5);
 }

@@ -1,63 +1,90 @@
-// `npm run bench`: submissions, searches and fetches a second, standalone and as a cluster.
-import { availableParallelism, cpus } from 'node:os';
-import { Command, Option } from 'commander';
-import { startStandalone, startWholeCluster, type Deployment } from '../deployment/deployment.js';
-import { startReceiver } from '../receiver.js';
+// `npm run bench`: submissions, searches and fetches a second, on each set-up and on any other server.
+import { Command, InvalidArgumentError } from 'commander';
 import { script, using, wholeNumber } from '../script.js';
-import { idleCpu } from './idle.js';
+import { Client } from './client.js';
+import { compare, type Plan } from './compare.js';
 import { CLIENTS } from './load.js';
-import { Run, type Results } from './run.js';
+import { machine, printJson } from './output.js';
+import { mebibytes, total } from './processes.js';
+import { guardedName, PEER, printReports, ratiosOf } from './report.js';
+import { onlyOption, SETUPS, Stage, type Setup } from './stage.js';
+import { Subject } from './subject.js';
+import { PATIENTS } from './workload.js';
 
-const SETUPS = { standalone: startStandalone, cluster: startWholeCluster };
-
-type Setup = keyof typeof SETUPS;
-type Report = Results & { idleCpuPercent: Record<string, number> };
-
-const { only, seconds, json } = new Command('npm run bench --')
-  .addOption(new Option('--only <setup>', 'Measure one set-up.').choices(Object.keys(SETUPS)))
-  .option('--seconds <count>', 'How long each measurement runs.', wholeNumber, 15)
-  .option('--json', 'Print the results as JSON.')
-  .parse()
-  .opts<{ only?: Setup; seconds: number; json?: boolean }>();
-
-async function measureOn(setup: Setup, { url, instances }: Deployment): Promise<Report> {
-  const progress = (step: string): void => console.error(`${setup}: ${step}`);
-  const results = await using(startReceiver(), (receiver) =>
-    new Run(url, receiver).measureAll(seconds, progress),
-  );
-  progress('idling');
-  return { ...results, idleCpuPercent: await idleCpu(instances, seconds) };
+interface Options extends Plan {
+  only?: Setup;
+  peer?: string;
+  peerPid?: number[];
+  access: boolean;
+  json?: boolean;
 }
 
-function print(reports: Partial<Record<Setup, Report>>, machine: string): void {
-  const row = (...cells: (string | number)[]): void =>
-    console.log(cells.map((cell) => String(cell).padStart(14)).join(''));
-  console.log(`\n${CLIENTS} clients, ${seconds} s each, on ${machine}\n`);
-  row('set-up', 'operation', 'per second', 'p50 ms', 'p99 ms', '× standalone');
-  for (const [setup, report] of Object.entries(reports)) {
-    for (const operation of ['submit', 'search', 'fetch'] as const) {
-      const { perSecond, p50Ms, p99Ms } = report[operation];
-      const base = reports.standalone?.[operation].perSecond;
-      row(setup, operation, perSecond, p50Ms, p99Ms, base ? (perSecond / base).toFixed(2) : '');
-    }
-  }
-  const idle = Object.values(reports).flatMap(({ idleCpuPercent }) =>
-    Object.entries(idleCpuPercent),
-  );
-  if (idle.length > 0)
-    console.log(
-      `\nIdle, as a share of a core: ${idle.map(([name, percent]) => `${name} ${percent}%`).join(', ')}`,
-    );
+const { only, peer, peerPid, access, json, ...plan } = new Command('npm run bench --')
+  .addOption(onlyOption())
+  .option(
+    '--peer <url>',
+    'The base of a FHIR R4 server to compare with. It keeps what it is sent.',
+    httpUrl,
+  )
+  .option('--peer-pid <ids...>', 'Its processes and its database’s, for their memory.', processIds)
+  .option('--peer-warm-up <seconds>', 'How long it is warmed at least.', wholeNumber, 360)
+  .option('--seconds <count>', 'How long a round lasts.', wholeNumber, 10)
+  .option('--rounds <count>', 'How often the servers take turns.', wholeNumber, 3)
+  .option('--patients <count>', 'How many patients are searched for.', wholeNumber, PATIENTS)
+  .option('--stream-mebibytes <count>', 'The size of the streamed document.', wholeNumber, 100)
+  .option('--no-access', 'Leave out the servers with access control.')
+  .option('--json', 'Print the results as JSON.')
+  .parse()
+  .opts<Options>();
+
+function httpUrl(text: string): string {
+  if (/^https?:$/.test(URL.parse(text)?.protocol ?? '')) return text;
+  throw new InvalidArgumentError('It must be a URL, as in http://127.0.0.1:8080/fhir.');
+}
+
+function processIds(text: string, earlier: number[] = []): number[] {
+  const pid = wholeNumber(text);
+  if (total(mebibytes({ [PEER]: [pid] })) > 0) return [...earlier, pid];
+  throw new InvalidArgumentError('No such process is running here, or its memory may not be read.');
+}
+
+/** Asked first, so that a wrong address is not found out only after minutes of loading. */
+async function softwareAt(url: string): Promise<string> {
+  const client = new Client(url);
+  const statement = await client
+    .call<{ fhirVersion?: string; software?: { name?: string; version?: string } } | undefined>(
+      'GET',
+      '/metadata',
+    )
+    .catch((error: Error) => {
+      throw new Error(`The peer at ${url} gives no CapabilityStatement: ${error.message}`);
+    })
+    .finally(() => client.close());
+  const { fhirVersion = 'of no stated release', software } = statement ?? {};
+  if (!fhirVersion.startsWith('4.0'))
+    throw new Error(`The peer speaks FHIR ${fhirVersion}, not R4.`);
+  return [software?.name ?? 'An unnamed server', software?.version ?? []].flat().join(' ');
 }
 
 await script(async () => {
-  const reports: Partial<Record<Setup, Report>> = {};
-  for (const setup of only ? [only] : (Object.keys(SETUPS) as Setup[])) {
-    console.error(`${setup}: starting`);
-    reports[setup] = await using(SETUPS[setup](), (deployment) => measureOn(setup, deployment));
+  if (peerPid && !peer) throw new Error('--peer-pid needs --peer.');
+  const peerSoftware = peer && (await softwareAt(peer));
+  const measured = await using(Promise.resolve(new Stage(plan.patients)), async (stage) => {
+    const subjects: Subject[] = peer ? [new Subject(PEER, peer, plan.patients, peerPid)] : [];
+    for (const setup of only ? [only] : SETUPS) {
+      subjects.push(await stage.start(setup, setup));
+      if (access) subjects.push(await stage.start(setup, guardedName(setup), true));
+    }
+    return compare(subjects, plan);
+  });
+
+  const reports = Object.fromEntries([...measured].map(([{ name }, report]) => [name, report]));
+  if (json) {
+    const about = { machine: machine(), clients: CLIENTS, ...plan, peerSoftware };
+    printJson({ ...about, ...reports, ratios: ratiosOf(reports) });
+  } else {
+    console.log(`\n${plan.rounds} rounds of ${plan.seconds} s, on ${machine()}.`);
+    if (peerSoftware) console.log(`The peer is ${peerSoftware}.`);
+    printReports(reports);
   }
-  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}, Node ${process.versions.node}`;
-  if (json)
-    console.log(JSON.stringify({ machine, clients: CLIENTS, seconds, ...reports }, null, 2));
-  else print(reports, machine);
 });

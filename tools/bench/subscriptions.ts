@@ -4,7 +4,8 @@ import { startCluster, startStandalone, type Deployment } from '../deployment/de
 import { obtainServers } from '../deployment/servers.js';
 import { startReceiver } from '../receiver.js';
 import { script, using, wholeNumber } from '../script.js';
-import { Crowd, median, type Round } from './crowd.js';
+import { Crowd, type Round } from './crowd.js';
+import { median } from './load.js';
 
 const SIZES = [10, 10_000] as const;
 

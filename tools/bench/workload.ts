@@ -3,7 +3,10 @@ import { randomBytes, randomUUID } from 'node:crypto';
 export const PATIENTS = 500;
 export const HITS = 20;
 export const DOCUMENT_BYTES = 16 * 1024;
+export const CONTENT_TYPE = 'application/pdf';
 export const RECIPIENT = 'Practitioner/bench';
+
+type Resource = Record<string, unknown> & { resourceType: string };
 
 const coded = (system: string, code: string, display: string): object => ({
   coding: [{ system, code, display }],
@@ -22,26 +25,44 @@ export function patient(id: string): object {
   };
 }
 
-/** A manifest, one document with full metadata, and bytes that do not compress. */
-export function submission(patientId: string): { bundle: object; bytes: Buffer } {
-  const bytes = randomBytes(DOCUMENT_BYTES);
-  const [manifestUrl, documentUrl, binaryUrl] = [1, 2, 3].map(() => `urn:uuid:${randomUUID()}`);
-  const subject = { reference: `Patient/${patientId}` };
+/** A manifest, then its documents with full metadata, and then their bytes, which do not compress. */
+export function submission(
+  patientId: string,
+  documents = 1,
+  documentBytes = DOCUMENT_BYTES,
+): { bundle: object; contents: Buffer[] } {
   const now = new Date().toISOString();
-  const contentType = 'application/pdf';
+  const contents = Array.from({ length: documents }, () => randomBytes(documentBytes));
+  const binaries = contents.map((bytes) =>
+    entryFor({ resourceType: 'Binary', contentType: CONTENT_TYPE, data: bytes.toString('base64') }),
+  );
+  const members = binaries.map(({ fullUrl }) => entryFor(document(patientId, fullUrl, now)));
+  const urls = members.map(({ fullUrl }) => fullUrl);
+  const entry = [entryFor(manifest(patientId, urls, now)), ...members, ...binaries];
+  return { bundle: { resourceType: 'Bundle', type: 'transaction', entry }, contents };
+}
 
-  const manifest = {
+function entryFor(resource: Resource): { fullUrl: string; resource: Resource; request: object } {
+  const request = { method: 'POST', url: resource.resourceType };
+  return { fullUrl: `urn:uuid:${randomUUID()}`, resource, request };
+}
+
+function manifest(patientId: string, documentUrls: string[], now: string): Resource {
+  return {
     resourceType: 'DocumentManifest',
     masterIdentifier: uniqueId(),
     status: 'current',
     type: snomed('225728007', 'Accident and Emergency department'),
-    subject,
+    subject: { reference: `Patient/${patientId}` },
     created: now,
     recipient: [{ reference: RECIPIENT }],
     source: 'urn:oid:2.999.2',
-    content: [{ reference: documentUrl }],
+    content: documentUrls.map((reference) => ({ reference })),
   };
-  const document = {
+}
+
+function document(patientId: string, binaryUrl: string, now: string): Resource {
+  return {
     resourceType: 'DocumentReference',
     contained: [
       {
@@ -55,7 +76,7 @@ export function submission(patientId: string): { bundle: object; bytes: Buffer }
     status: 'current',
     type: loinc('18842-5', 'Discharge summary'),
     category: [loinc('34109-9', 'Note')],
-    subject,
+    subject: { reference: `Patient/${patientId}` },
     date: now,
     author: [{ reference: '#author' }],
     description: 'Discharge summary',
@@ -65,7 +86,7 @@ export function submission(patientId: string): { bundle: object; bytes: Buffer }
     content: [
       {
         attachment: {
-          contentType,
+          contentType: CONTENT_TYPE,
           language: 'en',
           url: binaryUrl,
           title: 'Discharge summary',
@@ -84,16 +105,4 @@ export function submission(patientId: string): { bundle: object; bytes: Buffer }
       sourcePatientInfo: { reference: '#source' },
     },
   };
-  const binary = { resourceType: 'Binary', contentType, data: bytes.toString('base64') };
-
-  const entry = (
-    [
-      [manifestUrl, manifest],
-      [documentUrl, document],
-      [binaryUrl, binary],
-    ] as const
-  ).map(([fullUrl, resource]) => {
-    return { fullUrl, resource, request: { method: 'POST', url: resource.resourceType } };
-  });
-  return { bundle: { resourceType: 'Bundle', type: 'transaction', entry }, bytes };
 }

@@ -27,6 +27,8 @@ export interface Deployment {
   /** What its processes share, and so what another command needs to reach its data. */
   settings: Record<string, string>;
   instances: Instance[];
+  /** nginx, if it is in front of them. */
+  proxy?: Child;
   /** Stops everything, and deletes what it stored. `keepData` leaves a cluster's servers alone. */
   stop(options?: { keepData?: boolean }): Promise<void>;
 }
@@ -85,17 +87,17 @@ export async function prepareCluster(servers: Servers, options: Options = {}): P
       instances.push(instance(folder, service, own, settings));
     }
   }
-  const stopProxy = await startProxy(port, ports, folder, options).catch(async (error: unknown) => {
+  const proxy = await startProxy(port, ports, folder, options).catch(async (error: unknown) => {
     await rm(folder, { recursive: true, force: true });
     throw error;
   });
   const stop: Deployment['stop'] = async ({ keepData } = {}) => {
-    await stopProxy();
+    await proxy.stop();
     await Promise.all(instances.map(({ child }) => child.stop('SIGKILL')));
     await rm(folder, { recursive: true, force: true });
     if (!keepData) await dropNamespace(servers, namespace);
   };
-  return { url, folder, namespace, settings, instances, stop };
+  return { url, folder, namespace, settings, instances, proxy: proxy.child, stop };
 }
 
 /** A cluster together with its servers, which stop when it does. */
@@ -116,19 +118,18 @@ export async function startWholeCluster(
   }
 }
 
-/** Gives the way to stop it. */
 async function startProxy(
   port: number,
   ports: Ports,
   folder: string,
   { nginx }: Options,
-): Promise<() => unknown> {
+): Promise<{ child?: Child; stop(): unknown }> {
   if (nginx) {
     const child = await startNginx(port, ports, folder);
-    return () => child.stop('SIGKILL');
+    return { child, stop: () => child.stop('SIGKILL') };
   }
   const gateway = await startGateway(port, ports);
-  return () => gateway.close().closeAllConnections();
+  return { stop: () => gateway.close().closeAllConnections() };
 }
 
 async function started(deployment: Deployment): Promise<Deployment> {

@@ -1,18 +1,28 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Counter } from 'prom-client';
 import { TOPICS, type Activity } from '#documents';
 import { Consumers } from '#messaging';
-import { Settings } from '#platform';
+import { Metrics, Settings } from '#platform';
 import { Store, transact } from '#storage';
 import { AUDIT, enter } from './lines.js';
 
 /** Enters in the trail what the services report. A submission's own lines commit with its verdict. */
 @Injectable()
 export class Scribe implements OnApplicationBootstrap {
+  private readonly entered: Counter;
+
   constructor(
     private readonly store: Store,
     private readonly consumers: Consumers,
     private readonly settings: Settings,
-  ) {}
+    metrics: Metrics,
+  ) {
+    this.entered = metrics.counter(
+      'audited_requests',
+      'Requests entered in the audit trail, apart from submissions.',
+      [],
+    );
+  }
 
   onApplicationBootstrap(): Promise<void> {
     return this.consumers.consume(TOPICS.activities, ({ payload }) =>
@@ -21,13 +31,13 @@ export class Scribe implements OnApplicationBootstrap {
   }
 
   /** An activity may come again, and in another message if its first commit was in doubt. */
-  private write(activities: Activity[]): Promise<void> {
-    return transact(this.store, async (transaction) => {
-      const enterOnce = async (activity: Activity): Promise<void> => {
-        if (!(await transaction.get(AUDIT, activity.id)))
-          await enter(transaction, activity, this.settings.fhirBase);
-      };
-      await Promise.all(activities.map(enterOnce));
+  private async write(activities: Activity[]): Promise<void> {
+    const entered = await transact(this.store, async (transaction) => {
+      const known = await Promise.all(activities.map(({ id }) => transaction.get(AUDIT, id)));
+      const fresh = activities.filter((_, i) => !known[i]);
+      await Promise.all(fresh.map((item) => enter(transaction, item, this.settings.fhirBase)));
+      return fresh.length;
     });
+    this.entered.inc(entered);
   }
 }
