@@ -19,7 +19,9 @@ onBothAdapters('A page that is bounded in bytes', (open) => {
 
   it('is read no further than the row that overfills it', async () => {
     const rows = await store.find(right, { limit: 10, maxBytes: 1000 });
-    expect(rows.map(({ id, size }) => [id, size])).toEqual([...'bcd'].map((id) => [id, 402]));
+    expect(rows.map(({ id, json }) => [id, json.length])).toEqual(
+      [...'bcd'].map((id) => [id, 402]),
+    );
   });
 
   it('does not end a scan', async () => {

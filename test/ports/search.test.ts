@@ -86,6 +86,7 @@ onBothAdapters('A FHIR search', (open) => {
       resourceType: 'DocumentReference',
       id: String(100 + i),
       author: fields.contained && [{ reference: '#a' }],
+      content: [],
       ...fields,
     }));
     await insert(store, resources);

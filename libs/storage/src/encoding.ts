@@ -1,6 +1,6 @@
-import { createHash, randomInt } from 'node:crypto';
+import { hash, randomInt } from 'node:crypto';
 import type { Filter, IndexValues } from '#documents';
-import type { Collection } from './store.js';
+import type { Collection, Row } from './store.js';
 
 /** A value as both adapters keep it. */
 export interface Encoded {
@@ -10,23 +10,42 @@ export interface Encoded {
   /** The terms of the collection's key fields, each as `field:value`. */
   keys: string[];
   /** The other index values. */
-  facets: IndexValues;
+  facets: IndexValues & { outline?: string };
+}
+
+/** A row as either adapter gives it. */
+export class DecodedRow<Value> implements Row<Value> {
+  #value?: Value;
+
+  constructor(
+    readonly id: string,
+    readonly revision: number,
+    readonly json: string,
+    readonly bytes?: Buffer,
+    readonly outline?: string,
+  ) {}
+
+  get value(): Value {
+    return (this.#value ??= JSON.parse(this.json) as Value);
+  }
 }
 
 export function encode<Value>(collection: Collection<Value>, value: Value): Encoded {
   const { terms = {}, spans, order } = collection.index?.(value) ?? {};
   const keys = new Set<string>();
   const plain: Record<string, string[]> = {};
-  for (const [field, values] of Object.entries(terms)) {
+  for (const field of Object.keys(terms)) {
+    const values = terms[field] ?? [];
     if (isKey(collection, field)) for (const term of values) keys.add(keyTerm(field, term));
     else if (values.length > 0) plain[field] = values;
   }
-  return {
-    revision: randomInt(2 ** 47),
-    json: JSON.stringify(value),
-    keys: [...keys],
-    facets: { terms: plain, ...(spans && { spans }), ...(order && { order }) },
-  };
+  const json = JSON.stringify(value);
+  const outline = collection.outline?.(value, json);
+  const facets: Encoded['facets'] = { terms: plain };
+  if (outline) facets.outline = outline;
+  if (spans) facets.spans = spans;
+  if (order) facets.order = order;
+  return { revision: randomInt(2 ** 47), json, keys: [...keys], facets };
 }
 
 export function isKey(collection: Collection, field: string): boolean {
@@ -56,5 +75,5 @@ function keyTerm(field: string, value: string): string {
 
 /** An id for a row that stands for users' text: short, evenly spread, and not itself that text. */
 export function digestId(...parts: (string | undefined)[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+  return hash('sha256', JSON.stringify(parts), 'base64url');
 }

@@ -2,7 +2,7 @@ import { StartupError } from '#documents';
 import type { Collection, Store } from './store.js';
 import { transact } from './transaction.js';
 
-/** Raise this, and add a migration, with any change to what is stored or how it is indexed. */
+/** Raise this, and add a migration, with any change to the stored data that another release would misread. */
 export const STORE_FORMAT = 6;
 
 export const ABOUT: Collection<{ format: number }> = { name: 'about' };

@@ -44,7 +44,7 @@ export async function findPage<Value>(
   }
   // A list that was cut short is too large by itself, so the page ends before that list does.
   let room = maxBytes;
-  const end = found.findIndex(({ size }, i) => i === limit || (room -= size) < 0);
+  const end = found.findIndex(({ json }, i) => i === limit || (room -= json.length) < 0);
   const last = found[end - 1];
   return {
     rows: end < 0 ? found : found.slice(0, end),

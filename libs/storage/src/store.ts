@@ -9,15 +9,22 @@ export interface Collection<Value = unknown> {
   keys?: readonly string[];
   /** The sort fields that get a database index. */
   orders?: readonly string[];
+  /**
+   * A short note that lets readers use a value's `json` without parsing it. It is made anew with
+   * each write. A row may lack one, so it is never more than a short cut.
+   */
+  outline?(value: Value, json: string): string | undefined;
 }
 
 export interface Row<Value> {
   id: string;
   /** Changes with every write. It is random, so a row deleted and made again is not mistaken. */
   revision: number;
-  value: Value;
-  /** The length of the value as JSON. */
-  size: number;
+  /** It is parsed when first asked for. */
+  readonly value: Value;
+  json: string;
+  /** Only `find` gives it. */
+  outline?: string;
   /** Bytes kept beside the value: small documents, which thereby join the group commit. */
   bytes?: Buffer;
 }
@@ -42,7 +49,7 @@ export interface Query {
   /** Return only rows that sort after this position. */
   after?: Cursor;
   limit: number;
-  /** Stop after the row that takes the sum of their sizes past this. */
+  /** Stop after the row that takes the length of their JSON past this. */
   maxBytes?: number;
 }
 

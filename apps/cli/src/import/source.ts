@@ -19,7 +19,7 @@ import {
 } from '../archive/reader.js';
 import { Failure } from '../maintenance/failure.js';
 
-export type ImportedRow = Omit<Row<unknown>, 'revision' | 'size'>;
+export type ImportedRow = Pick<Row<unknown>, 'id' | 'value' | 'bytes'>;
 
 /** Takes the contents of an export. Rows and messages have matched their checksum by then. */
 export interface Receiver {

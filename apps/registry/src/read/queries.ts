@@ -60,7 +60,8 @@ export class Queries {
     const deed = deedOfGet(criteria, 'done');
     const listing = { type, id: '', versionId: '', created: false, isListing: true };
     if (id === undefined) {
-      const { body, patients } = await this.searcher.search(type, query, rights, { release });
+      const results = await this.searcher.search(type, query, rights, { release });
+      const { body, patients } = await results.asBundle();
       return [
         { ...listing, resource: body },
         { ...deed, patients },

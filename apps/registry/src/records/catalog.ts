@@ -1,6 +1,13 @@
 import { isManifest, where, type Filter, type RecordResource, type RecordType } from '#documents';
 import { toList } from '#fhir';
-import { findPage, MAX_PAGE_BYTES, type Collection, type Query, type Store } from '#storage';
+import {
+  findPage,
+  MAX_PAGE_BYTES,
+  type Collection,
+  type Page,
+  type Query,
+  type Store,
+} from '#storage';
 import { RECORDS, type StoredRecord } from './collections.js';
 
 export type Shown = RecordResource & { id: string };
@@ -18,6 +25,8 @@ export function shownAs(type: RecordType, resource: Shown): Shown {
 /** What a record of a type must match, to be seen at all. */
 export type Narrowing = (type: RecordType) => Filter | undefined;
 
+type Narrowable = Omit<Query, 'after'> & { filter: Filter };
+
 /** The registered records, by the types that clients know them as. */
 export class Catalog {
   constructor(
@@ -34,17 +43,18 @@ export class Catalog {
   /** The records are as they are stored. Large ones end a page early. */
   async page(
     type: RecordType,
-    query: Omit<Query, 'after'> & { filter: Filter },
-    cursor?: string,
+    query: Narrowable,
   ): Promise<{ records: Shown[]; size: number; next?: string }> {
-    const narrowed = {
-      ...query,
-      filter: this.narrowed(type, query.filter),
-      maxBytes: MAX_PAGE_BYTES,
-    };
-    const { rows, next } = await findPage(this.store, collectionsOf(type), narrowed, cursor);
-    const size = rows.reduce((sum, row) => sum + row.size, 0);
+    const { rows, next } = await this.rows(type, query);
+    const size = rows.reduce((sum, { json }) => sum + json.length, 0);
     return { records: rows.map(({ value }) => value.resource), size, next };
+  }
+
+  /** Likewise, for a reader who may not need them parsed. */
+  rows(type: RecordType, query: Narrowable, cursor?: string): Promise<Page<StoredRecord>> {
+    const filter = this.narrowed(type, query.filter);
+    const narrowed = { ...query, filter, maxBytes: MAX_PAGE_BYTES };
+    return findPage(this.store, collectionsOf(type), narrowed, cursor);
   }
 
   async count(type: RecordType, filter: Filter): Promise<number> {

@@ -2,6 +2,7 @@ import { RECORD_TYPES, type Recipient, type RecordResource, type RecordType } fr
 import { indexOf, keysOf } from '#fhir';
 import type { Collection } from '#storage';
 import type { AsSent } from '#xds';
+import { outlineOf } from './outline.js';
 
 /** One version of a record. */
 export interface Version<R extends RecordResource = RecordResource> {
@@ -42,7 +43,12 @@ export interface StoredRecord<R extends RecordResource = RecordResource> extends
 export const RECORDS = Object.fromEntries(
   RECORD_TYPES.map((type): [RecordType, Collection<StoredRecord>] => [
     type,
-    { name: type, keys: keysOf(type), index: ({ resource }) => indexOf(resource) },
+    {
+      name: type,
+      keys: keysOf(type),
+      index: ({ resource }) => indexOf(resource),
+      outline: outlineOf,
+    },
   ]),
 ) as Record<RecordType, Collection<StoredRecord>>;
 

@@ -6,6 +6,7 @@ import {
   readAuditedSearch,
   recordType,
   sendFhir,
+  takesPlainJson,
   visitOf,
   type Reply,
   type Request,
@@ -32,13 +33,10 @@ export class SearchController {
   private async answer(type: string, request: Request, reply: Reply): Promise<void> {
     const visit = visitOf(request);
     const { query, ...options } = await readAuditedSearch(request);
-    const { body, patients } = await this.searcher.search(
-      recordType(type),
-      query,
-      visit.rights,
-      options,
-    );
+    const results = await this.searcher.search(recordType(type), query, visit.rights, options);
+    const { body, patients } =
+      (takesPlainJson(request, query) && results.asJson()) || (await results.asBundle());
     visit.describe({ patients });
-    await sendFhir(reply, { body }, query);
+    await sendFhir(reply, typeof body === 'string' ? { json: body } : { body }, query);
   }
 }

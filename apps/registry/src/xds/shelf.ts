@@ -137,8 +137,8 @@ export class Shelf {
       : this.describer.describe(record);
   }
 
-  private hold({ value, size }: Row<unknown>): FiledRecord {
-    this.room -= size;
+  private hold({ value, json }: Row<unknown>): FiledRecord {
+    this.room -= json.length;
     if (this.room >= 0) return value as FiledRecord;
     throw Rejection.of(
       'XDSTooManyResults',

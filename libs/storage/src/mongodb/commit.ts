@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MongoError, MongoErrorLabel, type ClientSession, type Db } from 'mongodb';
-import { WriteConflict, type Write } from '../store.js';
+import { MongoError, MongoErrorLabel, type ClientSession, type MongoClient } from 'mongodb';
+import { WriteConflict } from '../store.js';
 import { endAbandonedTransactions } from './abandoned.js';
-import { toOperation, type StoredRow } from './documents.js';
+import type { Bulk } from './bulks.js';
 
 /** How long a transaction is retried: enough for a quick election. */
 const RETRY_MS = 5000;
@@ -10,29 +10,21 @@ const RETRY_MS = 5000;
 const ROW_LOCKED = 112;
 const LOCKED_ATTEMPTS = 3;
 
-interface Bulk {
-  collection: string;
-  /** Whether every write must find its row. Counting is the only way to tell that one did not. */
-  guarded: boolean;
-  writes: Write[];
-}
-
 /**
- * Commits writes in one transaction. The driver's `withTransaction` would retry an outage for two
+ * Commits bulks in one transaction. The driver's `withTransaction` would retry an outage for two
  * minutes, which is longer than any client waits to be told of it.
  */
-export async function commitWrites(database: Db, writes: readonly Write[]): Promise<void> {
-  const bulks = toBulks(writes);
+export async function commitBulks(client: MongoClient, bulks: readonly Bulk[]): Promise<void> {
   const deadline = Date.now() + RETRY_MS;
   for (let attempt = 1; ; attempt++) {
     try {
       // Ending the session aborts a transaction that has not committed.
-      await database.client.withSession((session) => commitOnce(database, bulks, session));
+      await client.withSession((session) => commitOnce(bulks, session));
       return;
     } catch (error) {
       if (error instanceof MongoError && error.code === ROW_LOCKED && attempt >= LOCKED_ATTEMPTS) {
         // Failing that, MongoDB ends them itself in time.
-        endAbandonedTransactions(database.client).catch(() => undefined);
+        endAbandonedTransactions(client).catch(() => undefined);
         // As a conflict it splits the group, so that a locked row holds up only its own writer.
         throw new WriteConflict();
       }
@@ -45,28 +37,8 @@ export async function commitWrites(database: Db, writes: readonly Write[]): Prom
   }
 }
 
-async function commitOnce(database: Db, bulks: Bulk[], session: ClientSession): Promise<void> {
+async function commitOnce(bulks: readonly Bulk[], session: ClientSession): Promise<void> {
   session.startTransaction();
-  for (const { collection, guarded, writes } of bulks) {
-    const result = await database
-      .collection<StoredRow>(collection)
-      .bulkWrite(writes.map(toOperation), { session });
-    const applied = result.insertedCount + result.matchedCount + result.deletedCount;
-    if (guarded && applied < writes.length) throw new WriteConflict();
-  }
+  for (const bulk of bulks) await bulk(session);
   await session.commitTransaction();
-}
-
-/** One round trip for each kind of write to each collection. */
-function toBulks(writes: readonly Write[]): Bulk[] {
-  const bulks = new Map<string, Bulk>();
-  for (const write of writes) {
-    const collection = write.collection.name;
-    const guarded = write.kind === 'insert' || write.revision !== undefined;
-    const key = `${collection} ${write.kind} ${String(guarded)}`;
-    const bulk = bulks.get(key) ?? { collection, guarded, writes: [] };
-    bulks.set(key, bulk);
-    bulk.writes.push(write);
-  }
-  return [...bulks.values()];
 }

@@ -1,34 +1,34 @@
 import type { Collection as MongoCollection, Db } from 'mongodb';
 import { StartupError, type Filter } from '#documents';
 import { Batcher, bisecting } from '../batcher.js';
+import { keysAsked } from '../encoding.js';
 import { ABOUT, checkFormat } from '../format.js';
 import { Store, type Collection, type Query, type Row, type Write } from '../store.js';
+import { canSpanCollections, toBulks } from './bulks.js';
 import { translate } from './client.js';
-import { commitWrites } from './commit.js';
-import { ROW_FIELDS, toRow, type StoredRow } from './documents.js';
+import { commitBulks } from './commit.js';
+import { toRow, type StoredRow } from './documents.js';
+import { Lookups, maxTimeMS, READ } from './lookups.js';
 import { hintFor, ordering, selector, sortKey } from './query.js';
 import { watched } from './watchdog.js';
-
-/** After this long the server gives a query up, and it counts as an outage. */
-const maxTimeMS = 15_000;
-
-const READ = { projection: ROW_FIELDS, promoteBuffers: true, maxTimeMS };
 
 /** One database of a replica set or sharded cluster. Closing it leaves the client open. */
 export class MongoStore extends Store {
   /** A conflict aborts a whole group, which is then split. It is rare, since writers read first. */
   private readonly commits = new Batcher<readonly Write[]>(
-    bisecting((group) => this.run(commitWrites(this.database, group.flat()))),
+    bisecting((group) => this.commitGroup(group.flat())),
     64,
   );
-  private readonly lookups = new Map<string, Batcher<string, StoredRow | undefined>>();
+  private readonly lookups = new Map<string, Lookups>();
 
-  private constructor(private readonly database: Db) {
+  private constructor(
+    private readonly database: Db,
+    private readonly canSpan: boolean,
+  ) {
     super();
   }
 
   static async open(database: Db, collections: readonly Collection[]): Promise<MongoStore> {
-    const store = new MongoStore(database);
     // Left to itself, a client whose first connection has failed never tries again.
     await database.client.connect().catch(translate);
     const hello = await database.command({ hello: 1 }).catch(translate);
@@ -38,30 +38,32 @@ export class MongoStore extends Store {
           'a lone mongod has no transactions. A replica set of one member will do.',
       );
     }
+    const canSpan = await canSpanCollections(database, Number(hello.maxWireVersion)).catch(
+      translate,
+    );
+    const store = new MongoStore(database, canSpan);
     await store.prepare(ABOUT).catch(translate);
     await checkFormat(store, `The database ${database.databaseName}`);
     await Promise.all(collections.map((collection) => store.prepare(collection))).catch(translate);
     return store;
   }
 
-  /** Lookups that queue up in one collection share a round trip. */
   async get<Value>(collection: Collection<Value>, id: string): Promise<Row<Value> | undefined> {
-    let lookups = this.lookups.get(collection.name);
-    if (!lookups) {
-      lookups = new Batcher((ids) => this.run(this.lookUp(collection, ids)));
-      this.lookups.set(collection.name, lookups);
-    }
-    const stored = await lookups.add(id);
+    const stored = await this.lookupsIn(collection).byId(id);
     return stored && toRow<Value>(stored);
   }
 
   async find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
-    const { limit } = query;
+    const { filter, sort, after, limit, maxBytes } = query;
+    const keys = filter && !sort && !after && !maxBytes && keysAsked(collection, filter);
+    const shared = keys && (await this.lookupsIn(collection).byKeys({ keys, limit }));
+    if (shared) return shared.map(toRow<Value>);
+
     const hint = hintFor(collection, query);
-    const options = { ...READ, sort: ordering(query.sort), hint, limit, batchSize: limit };
+    const options = { ...READ, sort: ordering(sort), hint, limit, batchSize: limit };
     const cursor = this.rows(collection).find(selector(collection, query), options);
     const found = await this.run(
-      query.maxBytes === undefined ? cursor.toArray() : readUpTo(query.maxBytes, cursor),
+      maxBytes === undefined ? cursor.toArray() : readUpTo(maxBytes, cursor),
     );
     return found.map(toRow<Value>);
   }
@@ -97,15 +99,17 @@ export class MongoStore extends Store {
     ]);
   }
 
-  private async lookUp(
-    collection: Collection,
-    ids: string[],
-  ): Promise<PromiseFulfilledResult<StoredRow | undefined>[]> {
-    const found = await this.rows(collection)
-      .find({ _id: { $in: ids } }, { ...READ, batchSize: ids.length + 1 })
-      .toArray();
-    const byId = new Map(found.map((row) => [row._id, row]));
-    return ids.map((id) => ({ status: 'fulfilled', value: byId.get(id) }));
+  private async commitGroup(writes: Write[]): Promise<void> {
+    const { database, canSpan } = this;
+    await this.run(commitBulks(database.client, toBulks(database, writes, canSpan)));
+  }
+
+  private lookupsIn(collection: Collection): Lookups {
+    const lookups =
+      this.lookups.get(collection.name) ??
+      new Lookups(this.rows(collection), (operation) => this.run(operation));
+    this.lookups.set(collection.name, lookups);
+    return lookups;
   }
 
   private run<Result>(operation: Promise<Result>): Promise<Result> {

@@ -40,9 +40,10 @@ export function select(collection: Collection, { filter, sort, after, limit }: Q
   const by = order.map(
     ({ field, descending }) => `${sortKey(collection, field)} ${descending ? 'DESC' : 'ASC'}`,
   );
+  const outline = collection.outline ? `, facets ->> '$.outline'` : '';
   // With a bare parameter as its limit, SQLite plans the statement again each time that it runs.
   return {
-    text: `SELECT id, revision, value, bytes FROM "${collection.name}" AS row
+    text: `SELECT id, revision, value, bytes${outline} FROM "${collection.name}" AS row
            WHERE ${text} ORDER BY ${by.join(', ')} LIMIT ? + 0`,
     parameters: [...parameters, limit],
   };

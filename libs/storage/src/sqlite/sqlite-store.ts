@@ -1,7 +1,7 @@
-import Database, { type Statement } from 'better-sqlite3';
+import Database from 'better-sqlite3';
 import { StartupError, Unavailable, type Filter } from '#documents';
 import { Batcher, bisecting } from '../batcher.js';
-import { encode } from '../encoding.js';
+import { DecodedRow, encode } from '../encoding.js';
 import { ABOUT, checkFormat } from '../format.js';
 import {
   Store,
@@ -11,44 +11,54 @@ import {
   type Row,
   type Write,
 } from '../store.js';
+import type { Change } from './committer.js';
 import { isOutOfRoom, outageOf } from './outages.js';
 import * as sql from './sql.js';
+import { Statements } from './statements.js';
+import { writerFor, type Writer } from './writer.js';
 
-interface StoredRow {
-  id: string;
-  revision: number;
-  value: string;
-  bytes: Buffer | null;
-}
+type Columns = [
+  id: string,
+  revision: number,
+  value: string,
+  bytes: Buffer | null,
+  outline?: string | null,
+];
 
-/** Searches come in endless shapes, so the cache of statements is bounded. */
-const MAX_STATEMENTS = 500;
+/** Each commit empties a reader's cache, since it comes by another connection. */
+const CACHE_KIB = 2048;
 
 /** A table for each collection, and beside it a table of its key terms. */
 export class SqliteStore extends Store {
-  private readonly statements = new Map<string, Statement>();
-  private readonly commits: Batcher<readonly Write[]>;
+  private readonly statements: Statements;
+  private readonly commits = new Batcher<readonly Write[]>(
+    bisecting((group) => this.commitGroup(group)),
+  );
 
-  private constructor(private readonly database: Database.Database) {
+  private constructor(
+    private readonly database: Database.Database,
+    private readonly writer: Writer,
+  ) {
     super();
-    const commitGroup = database.transaction((group: (readonly Write[])[]) => {
-      for (const write of group.flat()) this.apply(write);
-    });
-    this.commits = new Batcher(bisecting((group) => this.run(() => commitGroup.immediate(group))));
+    this.statements = new Statements(database);
   }
 
   static async open(path: string, collections: readonly Collection[]): Promise<SqliteStore> {
     let database: Database.Database | undefined;
+    let writer: Writer | undefined;
     try {
       database = new Database(path);
       database.pragma('journal_mode = WAL');
       database.pragma('synchronous = FULL');
-      const store = new SqliteStore(database);
+      database.pragma(`cache_size = -${CACHE_KIB}`);
       database.exec(sql.schema(ABOUT));
+      writer = await writerFor(database);
+      const store = new SqliteStore(database, writer);
       await checkFormat(store, path);
       for (const collection of collections) database.exec(sql.schema(collection));
       return store;
     } catch (error) {
+      await writer?.close();
       database?.close();
       if (!(error instanceof Database.SqliteError)) throw error;
       // Room may come free by itself, and so is waited for.
@@ -58,24 +68,24 @@ export class SqliteStore extends Store {
   }
 
   get<Value>({ name }: Collection<Value>, id: string): Promise<Row<Value> | undefined> {
-    return this.run(() => {
-      const text = `SELECT id, revision, value, bytes FROM "${name}" WHERE id = ?`;
-      const row = this.prepare(text).get(id) as StoredRow | undefined;
-      return row && decode<Value>(row);
+    return this.read(() => {
+      const columns = this.statements.byId(name).get(id) as Columns | undefined;
+      return columns && decode<Value>(columns);
     });
   }
 
   find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
     const { text, parameters } = sql.select(collection, query);
-    return this.run(() => {
-      const statement = this.prepare(text);
+    return this.read(() => {
+      const statement = this.statements.of(text);
       if (query.maxBytes === undefined)
-        return (statement.all(parameters) as StoredRow[]).map(decode<Value>);
+        return (statement.all(parameters) as Columns[]).map(decode<Value>);
       const rows: Row<Value>[] = [];
       let room = query.maxBytes;
-      for (const row of statement.iterate(parameters) as Iterable<StoredRow>) {
-        rows.push(decode(row));
-        if ((room -= row.value.length) < 0) break;
+      for (const columns of statement.iterate(parameters) as Iterable<Columns>) {
+        const row = decode<Value>(columns);
+        rows.push(row);
+        if ((room -= row.json.length) < 0) break;
       }
       return rows;
     });
@@ -83,7 +93,7 @@ export class SqliteStore extends Store {
 
   count(collection: Collection, filter?: Filter): Promise<number> {
     const { text, parameters } = sql.count(collection, filter);
-    return this.run(() => (this.prepare(text).get(parameters) as { total: number }).total);
+    return this.read(() => (this.statements.of(text).get(parameters) as [number])[0]);
   }
 
   commit(writes: readonly Write[]): Promise<void> {
@@ -96,60 +106,54 @@ export class SqliteStore extends Store {
 
   async close(): Promise<void> {
     await this.commits.idle();
+    await this.writer.close();
     this.database.close();
   }
 
-  /** Every write is a delete, an insert, or both. */
-  private apply(write: Write): void {
-    if (write.kind !== 'insert') this.remove(write.collection, write.id, write.revision);
-    if (write.kind === 'delete') return;
-
-    const { collection, id, value, bytes = null } = write;
-    const { revision, facets, keys, json } = encode(collection, value);
-    const { changes } = this.prepare(
-      `INSERT INTO "${collection.name}" VALUES (?, ?, jsonb(?), ?, ?, ?) ON CONFLICT DO NOTHING`,
-    ).run(id, revision, JSON.stringify(facets), JSON.stringify(keys), json, bytes);
-    if (changes === 0) throw new WriteConflict();
-    for (const key of keys) {
-      this.prepare(`INSERT OR IGNORE INTO "${collection.name}_keys" VALUES (?, ?)`).run(key, id);
-    }
-  }
-
-  private remove({ name }: Collection, id: string, revision?: number): void {
-    const old = this.prepare(`DELETE FROM "${name}" WHERE id = ? RETURNING revision, keys`).get(
-      id,
-    ) as { revision: number; keys: string } | undefined;
-    if (revision !== undefined && old?.revision !== revision) throw new WriteConflict();
-    for (const key of JSON.parse(old?.keys ?? '[]') as string[]) {
-      this.prepare(`DELETE FROM "${name}_keys" WHERE key = ? AND id = ?`).run(key, id);
-    }
-  }
-
-  private prepare(text: string): Statement {
-    let statement = this.statements.get(text);
-    if (!statement) {
-      if (this.statements.size === MAX_STATEMENTS) this.statements.clear();
-      statement = this.database.prepare(text);
-      this.statements.set(text, statement);
-    }
-    return statement;
+  private async commitGroup(group: (readonly Write[])[]): Promise<void> {
+    const changes: Change[] = [];
+    for (const writes of group) for (const write of writes) changes.push(toChange(write));
+    const isCommitted = await this.writer.commit(changes).catch((error: unknown) => {
+      throw this.translate(error);
+    });
+    if (!isCommitted) throw new WriteConflict();
   }
 
   /** Gives the synchronous driver the port's manners: a promise, and `Unavailable` for outages. */
-  private run<Result>(operation: () => Result): Promise<Result> {
-    return new Promise<Result>((resolve) => resolve(operation())).catch((error: unknown) => {
-      if (!this.database.open) throw new Unavailable('database', error);
-      throw outageOf(error) ?? error;
-    });
+  private read<Result>(operation: () => Result): Promise<Result> {
+    try {
+      return Promise.resolve(operation());
+    } catch (error) {
+      return Promise.reject(this.translate(error));
+    }
+  }
+
+  private translate(error: unknown): Error {
+    if (!this.database.open) return new Unavailable('database', error);
+    return outageOf(error) ?? (error as Error);
   }
 }
 
-function decode<Value>({ id, revision, value, bytes }: StoredRow): Row<Value> {
-  return {
-    id,
+function toChange(write: Write): Change {
+  const { collection, id } = write;
+  const expected = write.kind === 'insert' ? undefined : write.revision;
+  if (write.kind === 'delete') return { table: collection.name, id, expected };
+  const { revision, facets, keys, json } = encode(collection, write.value);
+  const row = {
     revision,
-    value: JSON.parse(value) as Value,
-    size: value.length,
-    bytes: bytes ?? undefined,
+    facets: JSON.stringify(facets),
+    keys: JSON.stringify(keys),
+    json,
+    bytes: write.bytes && alone(write.bytes),
   };
+  return { table: collection.name, id, expected, row };
+}
+
+/** A part of a buffer would take the whole with it to the other thread. */
+function alone(bytes: Buffer): Uint8Array {
+  return bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+}
+
+function decode<Value>([id, revision, json, bytes, outline]: Columns): Row<Value> {
+  return new DecodedRow(id, revision, json, bytes ?? undefined, outline ?? undefined);
 }
