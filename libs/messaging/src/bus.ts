@@ -25,6 +25,9 @@ export interface Lag extends Reader {
 
 /** A durable log of topics, with delivery at least once. */
 export abstract class Bus {
+  /** Whether other programs can read it. If not, nothing need be published for them. */
+  abstract readonly isPublic: boolean;
+
   /** Resolves once the messages are durable, and rejects with `Unavailable` while the bus is down. */
   abstract publish(messages: readonly Message[]): Promise<void>;
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isDeliveryEvent, toCloudEvent, TOPICS } from '#documents';
-import { message, Outbox, type Message } from '#messaging';
+import { Bus, message, Outbox, type Message } from '#messaging';
 import { Clock, messagesFor, Settings } from '#platform';
 import { Batcher, Store, transact } from '#storage';
 import { Mailboxes } from '../channels/mailboxes.js';
@@ -24,6 +24,7 @@ export class Deliveries {
 
   constructor(
     private readonly store: Store,
+    private readonly bus: Bus,
     private readonly outbox: Outbox,
     private readonly mailboxes: Mailboxes,
     private readonly settings: Settings,
@@ -39,8 +40,9 @@ export class Deliveries {
       const book = new Book(transaction, this.clock.now(), new Roster(this.store), this.mailboxes);
       const result = await work(book);
       stageForLog(transaction, book.announced);
+      const published = this.bus.isPublic ? book.announced : [];
       const messages = [
-        ...book.announced.map((occurrence) => this.messageOf(occurrence)),
+        ...published.map((occurrence) => this.messageOf(occurrence)),
         ...messagesFor(book.activities),
       ];
       return { result, book, keys: this.outbox.stage(transaction, messages) };

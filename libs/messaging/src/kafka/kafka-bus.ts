@@ -21,6 +21,7 @@ const REQUEST_BYTES = 900_000;
 const PROBE_MS = 3000;
 
 export class KafkaBus extends Bus {
+  readonly isPublic = true;
   private readonly kafka: Kafka;
   private readonly admin: Admin;
   private readonly producer: Producer;

@@ -2,6 +2,7 @@ import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer, EachBatchPayload, Kafka } from 'kafkajs';
 import type { BatchHandler, Log } from '../bus.js';
+import { Progress } from './progress.js';
 import { toMessage } from './to-message.js';
 
 /** The next offset to read, by partition. */
@@ -55,6 +56,8 @@ export class Subscription {
     const stopped = once(signal, 'abort');
     while (!signal.aborted) {
       const consumer = this.createConsumer();
+      const progress = this.options.begin ? undefined : new Progress();
+      consumer.on(consumer.events.REBALANCING, () => void progress?.commit());
       consumer.on(consumer.events.GROUP_JOIN, () => {
         for (const [partition, offset] of this.positions ?? [])
           consumer.seek({ topic: this.options.kafkaTopic, partition, offset });
@@ -62,7 +65,8 @@ export class Subscription {
         onStart();
       });
       try {
-        await Promise.race([this.run(consumer), stopped]);
+        await Promise.race([this.run(consumer, progress), stopped]);
+        await progress?.commit();
       } catch (err) {
         // One line for an outage, however many restarts it takes.
         this.log[this.running ? 'warn' : 'debug'](
@@ -91,21 +95,24 @@ export class Subscription {
   }
 
   /** Never resolves, and rejects when the consumer crashes. */
-  private async run(consumer: Consumer): Promise<void> {
+  private async run(consumer: Consumer, progress?: Progress): Promise<void> {
     const { kafkaTopic, begin } = this.options;
     this.positions ??= await begin?.();
-    const durable = !begin;
     const crash = new Promise<Error>((resolve) => {
       consumer.on(consumer.events.CRASH, ({ payload }) => resolve(payload.error));
     });
     await consumer.connect();
-    await consumer.subscribe({ topic: kafkaTopic, fromBeginning: durable });
+    await consumer.subscribe({ topic: kafkaTopic, fromBeginning: !begin });
     this.stopping.signal.throwIfAborted();
     await consumer.run({
-      autoCommit: durable,
+      autoCommit: false,
       // All partitions at once, so that their commits to the store are grouped.
       partitionsConsumedConcurrently: 64,
-      eachBatch: (payload) => this.handle(payload),
+      eachBatch: async (payload) => {
+        await this.handle(payload);
+        progress?.handled(payload);
+        if (this.stopping.signal.aborted) await progress?.commit();
+      },
     });
     throw await crash;
   }

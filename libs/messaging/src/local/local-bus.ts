@@ -13,6 +13,7 @@ import {
 import { onlyFor } from '../dead-letters.js';
 import { Periodic } from '../periodic.js';
 import { logOf, POSITIONS, REPLAYS } from './collections.js';
+import { Feed, type Entry } from './feed.js';
 import { Unread } from './unread.js';
 
 const BATCH = 200;
@@ -25,6 +26,7 @@ const REPLAY_MS = 1000;
 
 /** The bus of a standalone server: a collection for each topic, in a store of its own. */
 export class LocalBus extends Bus {
+  readonly isPublic = false;
   private readonly appended = new EventEmitter().setMaxListeners(0);
   private readonly stopping = new AbortController();
   private readonly followers: Promise<void>[] = [];
@@ -82,7 +84,7 @@ export class LocalBus extends Bus {
   }
 
   listen(topic: string, listener: (message: Message) => void): Promise<void> {
-    this.appended.on(topic, listener);
+    this.appended.on(topic, ({ value }: Entry) => listener(value));
     return Promise.resolve();
   }
 
@@ -137,11 +139,12 @@ export class LocalBus extends Bus {
 
   /** The store commits in the order asked, so no message appears behind a follower's position. */
   private async append(messages: readonly Message[], alongside: Write[] = []): Promise<void> {
-    const inserts = messages.map((value): Write => {
-      return { kind: 'insert', collection: logOf(value.topic), id: this.nextId(), value };
+    const entries = messages.map((value): Entry => ({ id: this.nextId(), value }));
+    const inserts = entries.map(({ id, value }): Write => {
+      return { kind: 'insert', collection: logOf(value.topic), id, value };
     });
     await this.store.commit([...inserts, ...alongside]);
-    for (const message of messages) this.appended.emit(message.topic, message);
+    for (const entry of entries) this.appended.emit(entry.value.topic, entry);
   }
 
   private async publishReplays(): Promise<void> {
@@ -156,12 +159,15 @@ export class LocalBus extends Bus {
   private async follow(topic: string, group: string, handler: BatchHandler): Promise<void> {
     const { signal } = this.stopping;
     let appends = 0;
-    this.appended.on(topic, () => appends++);
+    const feed = new Feed(this.store, logOf(topic));
+    this.appended.on(topic, (entry: Entry) => {
+      feed.add(entry);
+      appends++;
+    });
     while (!signal.aborted) {
       try {
         const seen = appends;
-        const after = [this.positionOf(topic, group)];
-        const rows = await this.store.find(logOf(topic), { after, limit: BATCH });
+        const rows = await feed.after(this.positionOf(topic, group));
         const last = rows.at(-1);
         if (last) {
           await handler(
