@@ -1,4 +1,4 @@
-import { createRemoteJWKSet, errors, type JWTVerifyGetKey } from 'jose';
+import { createRemoteJWKSet, errors, type JWTHeaderParameters, type JWTVerifyGetKey } from 'jose';
 import { isObject, Unavailable } from '#documents';
 
 /** What an OAuth server says of itself (RFC 8414, and OpenID Connect Discovery). */
@@ -32,6 +32,16 @@ export class IdentityServer {
       throw isTheTokens ? error : new Unavailable('identity server', error);
     }
   };
+
+  /** Whether a token with this header would now be given this very key. Keys that are fetched again are new ones. */
+  async hasKey(header: JWTHeaderParameters, key: unknown): Promise<boolean> {
+    try {
+      return (await this.keyFor(header, { payload: '', signature: '' })) === key;
+    } catch (error) {
+      if (error instanceof Unavailable) throw error;
+      return false;
+    }
+  }
 
   /** What it last said, which is empty if it never has. Only the first call waits for it. */
   async metadata(): Promise<ServerMetadata> {

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import {
   decodeProtectedHeader,
   errors,
@@ -23,10 +24,21 @@ const CHECKS = { requiredClaims: ['exp'] };
 /** An identity server's clock may run a little ahead of ours. Expiry is given no such grace. */
 const CLOCK_SKEW_SECONDS = 30;
 
+/** Enough for the clients of a busy process. Beyond it, the one that was verified first is forgotten. */
+const MAX_REMEMBERED = 2000;
+
+interface Signed {
+  claims: JWTPayload;
+  /** For a token of the identity server: whether that still vouches for the key that signed it. */
+  isStillVouched?: () => Promise<boolean>;
+}
+
 /** Checks bearer tokens: our own against the secret, and any other against the identity server's keys. */
 export class Verifier {
   readonly identityServer?: IdentityServer;
   private readonly secrets: Promise<CryptoKey>[];
+  /** By the digest of their text. A signature is checked once, but its key and the expiry each time. */
+  private readonly verified = new Map<string, Omit<Signed, 'claims'> & { token: Token }>();
 
   constructor(private readonly settings: Settings) {
     const { authIssuer, authJwksUrl, authSecret, authOldSecret } = settings;
@@ -41,19 +53,34 @@ export class Verifier {
       const message = 'This needs a token: send it in the header "Authorization: Bearer …".';
       throw Refusal.of('unauthenticated', 'login', message);
     }
-    const claims = await this.claimsOf(jwt).catch((error: unknown) => {
+    const token = await this.tokenOf(jwt).catch((error: unknown) => {
       throw error instanceof Refusal || error instanceof Unavailable ? error : refusalFor(error);
     });
-    const token = tokenFrom(claims, this.settings.fhirBase);
     if (token.expires <= Date.now()) throw expired();
     return token;
   }
 
-  private async claimsOf(jwt: string): Promise<JWTPayload> {
+  private async tokenOf(jwt: string): Promise<Token> {
+    const { verified } = this;
+    const digest = hash('sha256', jwt, 'base64');
+    const known = verified.get(digest);
+    if (known && ((await known.isStillVouched?.()) ?? true)) return known.token;
+    verified.delete(digest);
+
+    const { claims, isStillVouched } = await this.signed(jwt);
+    const token = tokenFrom(claims, this.settings.fhirBase);
+    if (verified.size >= MAX_REMEMBERED) verified.delete(verified.keys().next().value as string);
+    verified.set(digest, { token, isStillVouched });
+    return token;
+  }
+
+  private async signed(jwt: string): Promise<Signed> {
     const { identityServer, secrets, settings } = this;
     const { alg = '' } = decodeProtectedHeader(jwt);
-    if (alg === OWN_ALGORITHM && secrets.length > 0)
-      return withAnyKey(jwt, secrets, { ...CHECKS, issuer: OWN_ISSUER, audience: OWN_ISSUER });
+    if (alg === OWN_ALGORITHM && secrets.length > 0) {
+      const own = { ...CHECKS, issuer: OWN_ISSUER, audience: OWN_ISSUER };
+      return { claims: await withAnyKey(jwt, secrets, own) };
+    }
     if (!identityServer || !PUBLIC_ALGORITHMS.includes(alg))
       throw badToken('this server takes no token with its algorithm');
 
@@ -64,11 +91,17 @@ export class Verifier {
       clockTolerance: CLOCK_SKEW_SECONDS,
     };
     try {
-      return (await jwtVerify(jwt, identityServer.keyFor, options)).payload;
+      const { payload, protectedHeader, key } = await jwtVerify(
+        jwt,
+        identityServer.keyFor,
+        options,
+      );
+      return { claims: payload, isStillVouched: () => identityServer.hasKey(protectedHeader, key) };
     } catch (error) {
-      // A token need not say which of several keys is its own.
-      if (error instanceof errors.JWKSMultipleMatchingKeys) return withAnyKey(jwt, error, options);
-      throw error;
+      // A token need not say which of several keys is its own. Such a one is checked each time.
+      if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+      const claims = await withAnyKey(jwt, error, options);
+      return { claims, isStillVouched: () => Promise.resolve(false) };
     }
   }
 }
