@@ -13,8 +13,8 @@ export const RESOURCE_ID = /^[A-Za-z0-9.-]{1,64}$/;
 const LOCAL = /^([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})(?:\/_history\/[A-Za-z0-9.-]{1,64})?$/;
 
 export function localTarget(reference: string | undefined): LocalTarget | undefined {
-  const [, type, id] = LOCAL.exec(reference ?? '') ?? [];
-  return type && id ? { type, id } : undefined;
+  const match = reference && LOCAL.exec(reference);
+  return match ? { type: match[1] as string, id: match[2] as string } : undefined;
 }
 
 /** The id in a relative reference to `type`. */
@@ -69,7 +69,8 @@ export function identifierName({ system, value }: Identifier): string | undefine
 }
 
 export function identifierNames(identifiers: readonly Identifier[] = []): string[] {
-  return [...new Set(identifiers.flatMap((identifier) => identifierName(identifier) ?? []))];
+  const names = identifiers.map(identifierName).filter((name) => name !== undefined);
+  return names.length > 1 ? [...new Set(names)] : names;
 }
 
 export function isIdentifierName(name: string): boolean {
@@ -85,6 +86,8 @@ export function parseName(text: string, baseUrl: string): string | undefined {
 
 /** A server is the same under each release's base and, on loopback, under each of loopback's names. */
 export function relativeTo(baseUrl: string, url: string): string {
+  // Any URL that begins with the base has a scheme.
+  if (!url.includes('://')) return url;
   const plain = (text: string): string =>
     text.replace(/(?<=^https?:\/\/)(localhost|\[::1\])(?=[:/])/, '127.0.0.1');
   const [base, own] = [`${plain(baseUrl)}/`, plain(url)];
@@ -99,7 +102,8 @@ export function containedTarget({ reference }: Reference, owner: Resource): Part
 
 /** The identifiers that a reference gives for its target: its own, and a contained target's. */
 export function identifiersOf(reference: Reference, owner: Resource): Identifier[] {
-  return [reference.identifier ?? [], containedTarget(reference, owner)?.identifier ?? []].flat();
+  const own = reference.identifier ? [reference.identifier] : [];
+  return own.concat(containedTarget(reference, owner)?.identifier ?? []);
 }
 
 /** Every name that a reference in `owner` gives for its target, the most direct first. */

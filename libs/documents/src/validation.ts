@@ -1,4 +1,5 @@
 import { ValidateNested, validateSync, type ValidationError } from 'class-validator';
+import { surelyValid } from './compiled-constraints.js';
 
 export type Model<T extends object = object> = new () => T;
 
@@ -35,6 +36,16 @@ export function violationsOf(
   data: object,
   { closed = false, groups = [] as string[] } = {},
 ): Violation[] {
+  if (!closed && isObject(data) && surelyValid(model, data, groups, nestedModels)) return [];
+  return explain(model, data, { closed, groups });
+}
+
+/** The same answer, always by class-validator's own, slower way. */
+export function explain(
+  model: Model,
+  data: object,
+  { closed = false, groups = [] as string[] } = {},
+): Violation[] {
   const errors = validateSync(instantiate(model, data) as object, {
     groups,
     always: true,
@@ -52,12 +63,16 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+function nestedModels(model: Model): Record<string, Model> {
+  return (model.prototype as Nesting)[NESTED] ?? {};
+}
+
 /** class-validator finds constraints by class. Only the levels that have a model are copied. */
 function instantiate(model: Model, data: unknown): unknown {
   if (Array.isArray(data)) return data.map((item) => instantiate(model, item));
   if (!isObject(data)) return data;
   const instance = Object.assign(new model(), data);
-  for (const [property, nested] of Object.entries((instance as Nesting)[NESTED] ?? {})) {
+  for (const [property, nested] of Object.entries(nestedModels(model))) {
     instance[property] = instantiate(nested, instance[property]);
   }
   return instance;

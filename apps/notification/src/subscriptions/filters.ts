@@ -23,7 +23,12 @@ export function holdFor(filters: Filters, about: About): boolean {
 
 /** The keys under which a subscription and an event find each other, the most telling first. */
 export function anchorsOf(values: Filters | About): string[] {
-  return FILTERS.flatMap((name) => [values[name] ?? []].flat().map((value) => `${name}=${value}`));
+  const anchors: string[] = [];
+  for (const name of FILTERS) {
+    const own = values[name] ?? [];
+    for (const value of Array.isArray(own) ? own : [own]) anchors.push(`${name}=${value}`);
+  }
+  return anchors;
 }
 
 interface Reader {

@@ -17,11 +17,14 @@ export class Roster {
 
   /** The subscriptions with any of these anchors, or with none. */
   async under(anchors: readonly string[]): Promise<Subscription[]> {
-    const wanted = [...new Set([EVERYTHING, ...anchors])];
+    const wanted = [EVERYTHING, ...anchors];
     const missing = wanted.filter((anchor) => !this.byAnchor.has(anchor));
-    if (missing.length > 0) await this.load(missing);
-    const found = wanted.flatMap((anchor) => this.byAnchor.get(anchor) ?? []);
-    return [...new Map(found.map((subscription) => [subscription.id, subscription])).values()];
+    if (missing.length > 0) await this.load([...new Set(missing)]);
+    const found = new Map<string, Subscription>();
+    for (const anchor of wanted)
+      for (const subscription of this.byAnchor.get(anchor) ?? [])
+        found.set(subscription.id, subscription);
+    return [...found.values()];
   }
 
   /** The subscriptions whose filters all hold, whatever events they ask for. */

@@ -1,5 +1,6 @@
 import {
   abridged,
+  copyOf,
   distinct,
   MAX_RESULT_BYTES,
   Rights,
@@ -75,7 +76,7 @@ export async function register(
       : await Compartment.of(confinedTo, new Directory(transaction));
   const sight = new ConditionSight(store, rights, compartment);
   const conditions = new Conditions(transaction, sight, { fhirBase, now, release });
-  const entries = await conditions.resolve(structuredClone(submission.entries));
+  const entries = await conditions.resolve(copyOf(submission.entries));
   // The conditions' locks outlast a refusal: it may rest on a search that has been overtaken.
   const takeBack = transaction.savepoint();
 

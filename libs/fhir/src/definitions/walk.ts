@@ -17,9 +17,10 @@ export function walk(resource: Resource, path: string, visit: Visitor): void {
     visit(node, type, at, targets);
 
     const { properties } = definitionOf(type);
-    for (const [key, value] of Object.entries(node)) {
+    for (const key of Object.keys(node)) {
+      const value = node[key];
       if (typeof value !== 'object') continue;
-      const name = key.replace(/^_/, '');
+      const name = key.startsWith('_') ? key.slice(1) : key;
       const property = properties.get(name);
       if (!property) continue;
       const inner = isPrimitive(property.type) ? 'Element' : property.type;

@@ -28,6 +28,7 @@ export function unload(
 ): [elements: Node, others: Extension[]] {
   const node: Node = {};
   let others = [...extensions];
+  if (others.length === 0) return [node, others];
   for (const [name, type] of Object.entries(elements)) {
     const [url, key] = [carrierUrl(`${owner}.${name}`), `value${type.replace('[]', '')}`];
     const isCarrier = (item: Extension): boolean =>
@@ -77,9 +78,14 @@ export function extended<Value extends { extension?: Extension[] }>(
 
 /** FHIR has no nulls and no empty lists. */
 export function compact<Value extends object>(node: Value): Value {
-  const isGiven = ([, value]: [string, unknown]): boolean =>
-    value !== undefined && value !== null && !(Array.isArray(value) && value.length === 0);
-  return Object.fromEntries(Object.entries(node).filter(isGiven)) as Value;
+  const given: Node = {};
+  for (const name of Object.keys(node)) {
+    const value = (node as Node)[name];
+    const isEmpty =
+      value === undefined || value === null || (Array.isArray(value) && !value.length);
+    if (!isEmpty) given[name] = value;
+  }
+  return given as Value;
 }
 
 /** An element with nothing but an id cannot stand (ele-1). */

@@ -9,7 +9,7 @@ import {
   type Span,
 } from '#documents';
 import { spanOf } from '../time.js';
-import { foldText, valuesAt, type Parameter } from './parameter.js';
+import { foldText, valuesIn, type Parameter } from './parameter.js';
 import { pairTerm, tokenTerm, typedTerm } from './terms.js';
 
 /** A record may be nearly as large as a row can be, so its index must not repeat all of its text. */
@@ -29,16 +29,23 @@ export function codingsOf(value: unknown, { system, fold }: Partial<Parameter> =
 
 /** One term for each way in which a search can ask for the value. */
 export function tokenTerms(value: unknown, parameter?: Parameter): string[] {
-  return codingsOf(value, parameter).flatMap(({ system = '', code }) =>
-    code === undefined
-      ? []
-      : [{ system, code }, { code }, ...(system ? [{ system }] : [])].map(tokenTerm),
-  );
+  return termsOf(codingsOf(value, parameter));
+}
+
+export function termsOf(codings: readonly Coding[]): string[] {
+  const terms: string[] = [];
+  for (const { system = '', code } of codings) {
+    if (code === undefined) continue;
+    terms.push(tokenTerm({ system, code }), tokenTerm({ system: undefined, code }));
+    if (system) terms.push(tokenTerm({ system, code: undefined }));
+  }
+  return terms;
 }
 
 /** An identifier under each of its types, for `:of-type`. */
 export function typedTerms({ type, value }: Identifier): string[] {
-  return (type?.coding ?? [])
+  if (!type?.coding) return [];
+  return type.coding
     .slice(0, MAX_PART_TERMS)
     .map(({ system, code }) => typedTerm(system, code, value));
 }
@@ -57,9 +64,10 @@ export function pairTerms({ parts }: Parameter, holder: object): string[] {
   return firsts.flatMap((first) => seconds.map((second) => pairTerm(first, second)));
 }
 
+const LABELS = valuesIn('text display coding.display type.text');
+
 export function labelsOf(value: unknown): string[] {
-  const paths = isObject(value) ? ['text', 'display', 'coding.display', 'type.text'] : [];
-  return paths.flatMap((path) => valuesAt(value as object, path)) as string[];
+  return isObject(value) ? (LABELS(value) as string[]) : [];
 }
 
 export function searchable(texts: string[], fold = foldText): string[] {
@@ -68,7 +76,8 @@ export function searchable(texts: string[], fold = foldText): string[] {
 
 /** Half of a surrogate pair would be a different string in each database. */
 export function cut(text: string, length: number): string {
-  return text.slice(0, length).replace(/\p{Surrogate}$/u, '');
+  const kept = text.slice(0, length);
+  return kept.charCodeAt(kept.length - 1) >= 0xd800 ? kept.replace(/\p{Surrogate}$/u, '') : kept;
 }
 
 export function spanIn(value: unknown): Span | undefined {

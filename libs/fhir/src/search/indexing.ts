@@ -5,6 +5,7 @@ import {
   isManifest,
   isParty,
   targetType,
+  type Coding,
   type Identifier,
   type IndexValues,
   type RecordResource,
@@ -22,6 +23,7 @@ import {
   pairTerms,
   searchable,
   spanIn,
+  termsOf,
   tokenTerms,
   typedTerms,
 } from './index-values.js';
@@ -69,8 +71,32 @@ export function namesBy(parameter: NamedParameter, record: Resource): string[] {
   return indexBy([parameter], record).terms?.[parameter.field] ?? [];
 }
 
+/** A parameter, with the names of its fields under some prefix. */
+interface Step extends Record<'field' | 'exact' | 'text' | 'identifier', string> {
+  parameter: NamedParameter;
+}
+
+const plans = new WeakMap<readonly NamedParameter[], Map<string, Step[]>>();
+
+/** Made once, since a name that is put together anew must be hashed anew wherever it is a key. */
+function planFor(parameters: readonly NamedParameter[], prefix: string): Step[] {
+  const byPrefix = plans.get(parameters) ?? new Map<string, Step[]>();
+  let steps = byPrefix.get(prefix);
+  if (steps) return steps;
+  steps = parameters
+    .filter(({ sameAs }) => !sameAs)
+    .map((parameter) => {
+      const field = prefix + parameter.field;
+      const [exact, text] = [besideField(field, 'exact'), besideField(field, 'text')];
+      return { parameter, field, exact, text, identifier: besideField(field, 'identifier') };
+    });
+  plans.set(parameters, byPrefix.set(prefix, steps));
+  return steps;
+}
+
+/** Every write runs this, so it appends in loops: `flatMap` and spreading cost V8 several times as much. */
 class Indexer {
-  private readonly terms = new Map<string, Set<string>>();
+  private readonly terms: Record<string, string[]> = {};
   private readonly spans: Record<string, Span[]> = {};
   private readonly order: Record<string, string> = {};
   private readonly visited = new Set<string>();
@@ -79,50 +105,55 @@ class Indexer {
   constructor(private readonly owner: Resource) {}
 
   add(resource: Resource, parameters: readonly NamedParameter[], prefix = '', depth = 0): void {
-    for (const parameter of parameters) {
-      const values = parameter.sameAs ? [] : parameter.values(resource);
+    for (const step of planFor(parameters, prefix)) {
+      const { parameter, field } = step;
+      const values = parameter.values(resource);
       if (values.length === 0) continue;
-      const field = prefix + parameter.field;
       this.put(PRESENT, [field]);
       const key =
         parameter.type === 'reference'
-          ? this.addReferences(field, values as Reference[], depth)
-          : this.addValues(parameter, field, values);
+          ? this.addReferences(step, values as Reference[], depth)
+          : this.addValues(step, values);
       if (key && depth === 0) this.order[field] = cut(key, MAX_SORT_KEY);
     }
   }
 
   result(): IndexValues {
-    const terms = [...this.terms].map(([field, values]) => [field, Array.from(values)] as const);
-    return { terms: Object.fromEntries(terms), spans: this.spans, order: this.order };
+    const { terms, spans, order } = this;
+    for (const field of Object.keys(terms)) {
+      const values = terms[field] as string[];
+      if (hasRepeats(values)) terms[field] = [...new Set(values)];
+    }
+    return { terms, spans, order };
   }
 
   /** Returns what the record sorts by. */
-  private addValues(parameter: Parameter, field: string, values: unknown[]): string | undefined {
+  private addValues(
+    { parameter, field, exact, text }: Step,
+    values: unknown[],
+  ): string | undefined {
     switch (parameter.type) {
       case 'date': {
-        const spans = values.flatMap((value) => spanIn(value) ?? []);
+        const spans = values.map(spanIn).filter((span) => span !== undefined);
         (this.spans[field] ??= []).push(...spans);
         return spans[0] && new Date(spans[0].start).toISOString();
       }
       case 'string':
-        this.put(besideField(field, 'exact'), (values as string[]).map(exactTerm));
+        this.put(exact, (values as string[]).map(exactTerm));
         return this.put(field, searchable(values as string[], parameter.fold));
-      case 'token':
-        this.put(besideField(field, 'text'), searchable(values.flatMap(labelsOf)));
-        this.put(
-          field,
-          values.flatMap((value) => [
-            ...tokenTerms(value, parameter),
-            ...typedTerms(value as Identifier),
-          ]),
-        );
-        return values.flatMap((value) => codingsOf(value, parameter))[0]?.code;
+      case 'token': {
+        let first: Coding | undefined;
+        for (const value of values) {
+          const codings = codingsOf(value, parameter);
+          first ??= codings[0];
+          this.put(text, searchable(labelsOf(value)));
+          this.put(field, termsOf(codings));
+          this.put(field, typedTerms(value as Identifier));
+        }
+        return first?.code;
+      }
       case 'composite':
-        this.put(
-          field,
-          values.flatMap((value) => pairTerms(parameter, value as object)),
-        );
+        for (const value of values) this.put(field, pairTerms(parameter, value as object));
         return undefined;
       default:
         return this.put(field, values as string[]);
@@ -130,19 +161,19 @@ class Indexer {
   }
 
   /** A contained target is indexed once for a field, however many references there are to it. */
-  private addReferences(field: string, references: Reference[], depth: number): string | undefined {
+  private addReferences(
+    { field, identifier }: Step,
+    references: Reference[],
+    depth: number,
+  ): string | undefined {
     const keys = references.map((given) => {
-      const visit = `${field} ${given.reference ?? ''}`;
-      const isRepeat = given.reference?.startsWith('#') && this.visited.has(visit);
+      const isRepeat = this.isRepeat(field, given);
       const reference = isRepeat ? { identifier: given.identifier } : given;
-      this.visited.add(visit);
 
       const type = targetType(reference, this.owner);
       if (!isRepeat) this.put(PRESENT, [targetTerm(field, isResourceType(type) ? type : '')]);
-      this.put(
-        besideField(field, 'identifier'),
-        identifiersOf(reference, this.owner).flatMap((item) => tokenTerms(item)),
-      );
+      for (const item of identifiersOf(reference, this.owner))
+        this.put(identifier, tokenTerms(item));
       const target = containedTarget(reference, this.owner);
       if (target && isParty(target) && depth < MAX_CONTAINMENT) {
         const prefix = containedPrefix(field, target.resourceType);
@@ -154,11 +185,23 @@ class Indexer {
     return keys[0];
   }
 
+  private isRepeat(field: string, { reference }: Reference): boolean {
+    if (!reference?.startsWith('#')) return false;
+    const { size } = this.visited;
+    return this.visited.add(`${field} ${reference}`).size === size;
+  }
+
+  /** It may keep the list. */
   private put(field: string, values: string[]): string | undefined {
     if (values.length === 0) return undefined;
-    const known = this.terms.get(field) ?? new Set();
-    for (const value of values) known.add(value);
-    this.terms.set(field, known);
+    const known = this.terms[field];
+    if (known) for (const value of values) known.push(value);
+    else this.terms[field] = values;
     return values[0];
   }
+}
+
+/** A long list is taken to have some. To compare the few terms of most is cheaper than to hash them. */
+function hasRepeats(values: string[]): boolean {
+  return values.length > 8 || values.some((value, i) => values.indexOf(value) < i);
 }

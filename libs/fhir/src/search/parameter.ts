@@ -1,5 +1,5 @@
 // What a search parameter is, and the words in which the tables state one.
-import { isObject, type Resource } from '#documents';
+import { isObject } from '#documents';
 
 /** Paths into a resource, with spaces between them, or a function for what a path cannot say. */
 type Source = string | ((resource: never) => unknown[]);
@@ -36,6 +36,16 @@ export function valuesAt(holder: object, path: string): unknown[] {
   return collect(holder, path.split('.'), 0, []);
 }
 
+/** Likewise for several paths, with spaces between them, that are read often. */
+export function valuesIn(source: string): (holder: object) => unknown[] {
+  const paths = source.split(' ').map((path) => path.split('.'));
+  return (holder) => {
+    const found: unknown[] = [];
+    for (const steps of paths) collect(holder, steps, 0, found);
+    return found;
+  };
+}
+
 function collect(node: unknown, steps: string[], depth: number, found: unknown[]): unknown[] {
   const step = steps[depth];
   if (Array.isArray(node)) for (const item of node) collect(item, steps, depth, found);
@@ -51,18 +61,18 @@ function kind(
   defaults?: Options,
 ): (source: Source, options?: Options) => Parameter {
   return (source, options) => {
-    const paths =
-      typeof source === 'string' ? source.split(' ').map((path) => path.split('.')) : [];
-    const values = (resource: Resource): unknown[] =>
+    const values =
       typeof source === 'string'
-        ? paths.reduce<unknown[]>((found, steps) => collect(resource, steps, 0, found), [])
-        : source(resource as never).filter((value) => value !== undefined);
+        ? valuesIn(source)
+        : (resource: object): unknown[] =>
+            source(resource as never).filter((value) => value !== undefined);
     return { type, values, ...defaults, ...options };
   };
 }
 
 /** Without case or accents, as R4 compares strings. */
 export function foldText(text: string): string {
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase();
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().replaceAll('ς', 'σ');
 }
 

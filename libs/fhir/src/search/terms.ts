@@ -12,7 +12,7 @@ export interface Token {
 
 /** No system can be a space, so that stands for "any system". */
 export function tokenTerm({ system = ' ', code = '' }: Token): string {
-  return `${system.replaceAll('|', '%7C')}|${code}`;
+  return `${system.includes('|') ? system.replaceAll('|', '%7C') : system}|${code}`;
 }
 
 /** For `:of-type`. No token's term begins with a bar and a line feed. */

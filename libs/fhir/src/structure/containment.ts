@@ -9,10 +9,12 @@ const POINTER_TYPES = new Set(['uri', 'url', 'canonical']);
 function pointersIn(resource: Resource): Set<string> {
   const ids = new Set<string>();
   walk(resource, '', (node, type) => {
-    for (const [key, value] of Object.entries(node)) {
-      const held = definitionOf(type).properties.get(key)?.type ?? '';
+    const { properties } = definitionOf(type);
+    for (const key of Object.keys(node)) {
+      const held = properties.get(key)?.type ?? '';
       if (key !== 'reference' && !POINTER_TYPES.has(held) && held !== 'xhtml') continue;
-      for (const text of [value].flat()) {
+      const value = node[key];
+      for (const text of Array.isArray(value) ? (value as unknown[]) : [value]) {
         if (typeof text !== 'string') continue;
         if (text.startsWith('#')) ids.add(text.slice(1));
         // A narrative may show a contained image.

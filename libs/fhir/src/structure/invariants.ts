@@ -119,17 +119,20 @@ function isInOrder({ start, end }: Node): boolean {
 /** Each of these may change the meaning of a record in a way that no reader here would heed. */
 const MODIFIERS = ['modifierExtension', 'implicitRules'];
 
-export function modifierProblems(node: Node, path: string): Problem[] {
-  return MODIFIERS.filter((name) => name in node).map((name): Problem => ({
-    type: 'extension',
-    expression: `${path}.${name}`,
-    message: `This server knows no ${name}, and one may change the record’s meaning: remove it.`,
-  }));
+export function addModifierProblems(names: string[], path: string, problems: Problem[]): void {
+  for (const name of MODIFIERS) {
+    if (!names.includes(name)) continue;
+    const message = `This server knows no ${name}, and one may change the record’s meaning: remove it.`;
+    problems.push({ type: 'extension', expression: `${path}.${name}`, message });
+  }
 }
 
-export function invariantProblems(type: string, node: Node, path: string): Problem[] {
-  const problems: Problem[] = [];
+export function addInvariantProblems(
+  type: string,
+  node: Node,
+  path: string,
+  problems: Problem[],
+): void {
   for (const [holds, message, at = '', code] of INVARIANTS[type] ?? [])
     if (!holds(node)) problems.push({ type: 'invariant', expression: path + at, message, code });
-  return problems;
 }

@@ -50,6 +50,9 @@ function integer(min: number): Primitive {
  */
 export function isBase64(value: unknown): boolean {
   if (typeof value !== 'string') return false;
+  // Node decodes and encodes ten times as fast as a pattern reads.
+  const isShort = value.length > 0 && value.length <= MAX_STRING;
+  if (isShort && Buffer.from(value, 'base64').toString('base64') === value) return true;
   const end = value.search(/[^A-Za-z0-9+/ \t\r\n]/);
   if (end >= 0 && !/^=[ \t\r\n]*(?:=[ \t\r\n]*)?$/.test(value.slice(end))) return false;
   let { length } = value;

@@ -16,7 +16,7 @@ import {
 } from '../definitions/schema.js';
 import { stringifyJson } from '../json/decimal.js';
 import { containmentProblems } from './containment.js';
-import { invariantProblems, modifierProblems } from './invariants.js';
+import { addInvariantProblems, addModifierProblems } from './invariants.js';
 import { narrativeFault } from './narrative.js';
 import { PRIMITIVES } from './primitives.js';
 import { referenceProblems } from './references.js';
@@ -63,7 +63,9 @@ class Walk {
   private complex(type: string, node: Node, path: string, root: Resource): void {
     const { elements, properties } = this.schema.definitionOf(type);
     const present = new Map<ElementRow, string>();
-    for (const key of Object.keys(node)) {
+    const keys = Object.keys(node);
+    const hasExtras = keys.some((key) => key.startsWith('_'));
+    for (const key of keys) {
       if (key === 'resourceType' && this.schema.isResource(type)) continue;
       // `_name` holds the id and extensions of the primitive `name`.
       const name = key.startsWith('_') ? key.slice(1) : key;
@@ -81,7 +83,8 @@ class Walk {
       if (earlier)
         this.report('structure', `${path}.${name}`, `Give either ${earlier} or ${name}, not both.`);
       present.set(property.element, name);
-      this.property(property, node[name], node[`_${name}`], `${path}.${name}`, root);
+      const extras = hasExtras ? node[`_${name}`] : undefined;
+      this.property(property, node[name], extras, `${path}.${name}`, root);
     }
     for (const element of elements) {
       if (element.required && !present.has(element)) {
@@ -89,8 +92,8 @@ class Walk {
         this.report('required', `${path}.${name}`, `${type}.${name} is required: add it.`);
       }
     }
-    this.problems.push(...modifierProblems(node, path));
-    if (this.schema === R4) this.problems.push(...invariantProblems(type, node, path));
+    addModifierProblems(keys, path, this.problems);
+    if (this.schema === R4) addInvariantProblems(type, node, path, this.problems);
   }
 
   private property(
@@ -100,29 +103,30 @@ class Walk {
     path: string,
     root: Resource,
   ): void {
-    const given = [value, extras].filter((side) => side !== undefined);
     const { name, repeats } = property.element;
     if (!repeats) {
-      if (given.some(Array.isArray))
+      if (Array.isArray(value) || Array.isArray(extras))
         this.report('structure', path, `${name} does not repeat: give one value, not an array.`);
-      else if (given.includes(null))
+      else if (value === null || extras === null)
         this.report('structure', path, `${name} is null: give a value, or leave it out.`);
       else this.item(property, value, extras, path, root);
       return;
     }
 
-    const lengths = new Set(given.map((side) => (Array.isArray(side) ? side.length : 0)));
+    const lengths = [value, extras]
+      .filter((side) => side !== undefined)
+      .map((side) => (Array.isArray(side) ? side.length : 0));
     const [length = 0] = lengths;
     if (length > MAX_REPEATS && !this.isLongList(property.element)) {
       const message = `${name} has ${length} items, and the limit for a list is ${MAX_REPEATS}.`;
       this.problems.push({ category: 'too-large', type: 'too-long', expression: path, message });
-    } else if (lengths.has(0)) {
+    } else if (lengths.includes(0)) {
       this.report(
         'structure',
         path,
         `${name} repeats: give an array of at least one item, or leave it out.`,
       );
-    } else if (lengths.size > 1) {
+    } else if (lengths.some((other) => other !== length)) {
       this.report(
         'structure',
         path,

@@ -56,17 +56,22 @@ export function forMatching(party: Party): Party {
 /** The names in a record's reference parameters, and in those of the roles that it contains. */
 export function partyNamesIn(record: Resource): string[] {
   const roles = record.contained?.filter(({ resourceType }) => resourceType === 'PractitionerRole');
-  const references = [record, ...(roles ?? [])].flatMap((resource) =>
-    (isRecordType(resource.resourceType) ? parametersOf(resource.resourceType) : [])
-      .filter(({ type }) => type === 'reference')
-      .flatMap((parameter) => parameter.values(resource) as Reference[]),
-  );
-  return [...new Set(references.flatMap((reference) => namesOf(reference, record)))];
+  const names = new Set<string>();
+  for (const resource of [record, ...(roles ?? [])]) {
+    if (!isRecordType(resource.resourceType)) continue;
+    for (const parameter of parametersOf(resource.resourceType)) {
+      if (parameter.type !== 'reference') continue;
+      for (const reference of parameter.values(resource) as Reference[])
+        for (const name of namesOf(reference, record)) names.add(name);
+    }
+  }
+  return [...names];
 }
 
 /** One new version of a set or a document. */
 export class Change {
   private index?: IndexValues;
+  private knownAnchors?: string[];
 
   constructor(private readonly event: Pick<RegistryEvent, 'type' | 'record' | 'parties'>) {}
 
@@ -81,6 +86,10 @@ export class Change {
 
   /** Every way in which criteria could name its subject or one of its recipients, and maybe more. */
   get anchors(): string[] {
+    return (this.knownAnchors ??= this.findAnchors());
+  }
+
+  private findAnchors(): string[] {
     const { record, parties = [] } = this.event;
     const references = [
       record.subject ?? [],

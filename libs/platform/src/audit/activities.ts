@@ -20,9 +20,9 @@ function tidy(text: string, length = MAX_TEXT): string {
 export function activityOf(deed: Deed, caller: Caller, correlationId: string): Activity {
   const { target, request, patients, result } = deed;
   const room = result === 'done' ? MAX_REQUEST : MAX_TEXT;
-  const actor = Object.entries(actorOf(caller) as object).flatMap(([name, value]) =>
-    typeof value === 'string' ? [[name, tidy(value)]] : [],
-  );
+  const actor: Record<string, string> = {};
+  for (const [name, value] of Object.entries(actorOf(caller)))
+    if (typeof value === 'string') actor[name] = tidy(value);
   return {
     id: uuidv7(),
     time: new Date().toISOString(),
@@ -31,7 +31,7 @@ export function activityOf(deed: Deed, caller: Caller, correlationId: string): A
     // No token is taken from a URL, but a client may have put one there.
     request: request && tidy(request.replace(/(?<=[?&]access_token=)[^&]*/g, '***'), room),
     patients: patients?.map((names) => names.slice(0, MAX_NAMES).map((name) => tidy(name))),
-    actor: Object.fromEntries(actor) as Activity['actor'],
+    actor: actor as Activity['actor'],
     correlationId,
   };
 }

@@ -1,6 +1,6 @@
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import Negotiator from 'negotiator';
-import { quote, Refusal, type Release } from '#documents';
+import { quote, Refusal, remembering, type Release } from '#documents';
 import {
   formatOf,
   FORMATS,
@@ -22,11 +22,21 @@ import { header, queryOf, type Request } from './request.js';
 /** The format of each request whose body was read as FHIR. An uploaded document's says nothing. */
 export const spoken = new WeakMap<Request, Format>();
 
+const typesIn = remembering((accept) =>
+  new Negotiator({ headers: { accept } }).mediaTypes().map((type) => type.toLowerCase()),
+);
+
+const prefersGzip = remembering(
+  (accepted) =>
+    new Negotiator({ headers: { 'accept-encoding': accepted } }).encoding(['gzip', 'identity']) ===
+    'gzip',
+);
+
 /** The media types that the client takes, best first. `_format` outranks `Accept`. */
-export function acceptedTypes(request: Request, query = queryOf(request)): string[] {
+export function acceptedTypes(request: Request, query = queryOf(request)): readonly string[] {
   // The plus of a media type arrives as a space when the client did not escape it.
   const asked = query.get('_format')?.replace(/(?<=\w) (?=\w)/, '+');
-  if (!asked) return new Negotiator(request).mediaTypes().map((type) => type.toLowerCase());
+  if (!asked) return typesIn(header(request, 'accept') ?? '*/*');
   const format = FORMATS.find((name) => name === asked.toLowerCase()) ?? formatOf(asked);
   if (format) return [MEDIA_TYPES[format][0]];
   const message = `The _format ${quote(asked)} is not supported: ask for json or xml.`;
@@ -51,9 +61,11 @@ function acceptedVersions(request: Request, query = queryOf(request)): (string |
   const ranges = [query.get('_format'), header(request, 'accept')].find((text) =>
     /fhirVersion/i.test(text ?? ''),
   );
+  if (!ranges) return [];
   const parameter = (range: string, name: string): string | undefined =>
     new RegExp(String.raw`;\s*${name}="?([^\s;"]*)`, 'i').exec(range)?.[1];
-  return (ranges?.split(',') ?? [])
+  return ranges
+    .split(',')
     .map((range) => ({
       version: parameter(range, 'fhirVersion'),
       q: Number(parameter(range, 'q') ?? 1),
@@ -92,7 +104,7 @@ export function answerType(request: Request, format: Format, release: Release): 
 }
 
 export function acceptsGzip(request: Request): boolean {
-  return new Negotiator(request).encoding(['gzip', 'identity']) === 'gzip';
+  return prefersGzip(header(request, 'accept-encoding') ?? '');
 }
 
 /** Refuses a client that could not read the answer, before its request has any effect. */

@@ -1,5 +1,6 @@
 import { MIMEType } from 'node:util';
 import type { FastifyRequest } from 'fastify';
+import { remembering } from '#documents';
 
 export type Request = FastifyRequest;
 
@@ -22,12 +23,17 @@ export function charsetOf(request: Request): string | undefined {
 }
 
 export function contentType(request: Request): MIMEType | undefined {
+  const text = header(request, 'content-type');
+  return text ? mediaType(text) : undefined;
+}
+
+const mediaType = remembering((text): MIMEType | undefined => {
   try {
-    return new MIMEType(header(request, 'content-type') ?? '');
+    return new MIMEType(text);
   } catch {
     return undefined;
   }
-}
+});
 
 /** The value of one preference in `Prefer` (RFC 7240). It is empty for one that takes no value. */
 export function preference(request: Request, name: string): string | undefined {
