@@ -1,11 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { v7 as uuidv7 } from 'uuid';
 import { where } from '#documents';
 import { Batcher, bisecting, scan, type Collection, type Store, type Transaction } from '#storage';
 import { byKey, inRuns, type Bus, type Log, type Message } from './bus.js';
 import { Periodic } from './periodic.js';
 
-/** Messages with one key, from one commit. Row ids begin with the time, and so give the order. */
+/** Messages from one commit, ordered by one key. Row ids begin with the time, and so give the order. */
 interface Parcel {
   key: string;
   messages: Message[];
@@ -20,8 +19,8 @@ export const OUTBOX: Collection<Parcel> = {
 const PARCEL_BYTES = 1024 * 1024;
 const PAGE = 100;
 const SWEEP_MS = 2000;
-/** Published parcels are cleared after a moment, so that many share one commit. */
-const CLEAR_DELAY_MS = 25;
+/** Published parcels are cleared with the next commit, or by themselves after this long. */
+const CLEAR_WITHIN_MS = 100;
 
 /**
  * The transactional outbox: messages commit with the records that they tell of, and are published
@@ -47,9 +46,16 @@ export class Outbox {
   /**
    * Adds messages to a transaction, and returns the keys to `flush` once it commits. Pass a `time`
    * that is later than that of any commit that this one follows from, whatever the clocks say.
+   * The `unordered` messages share no key with any other, and so can share a row with these.
    */
-  stage(transaction: Transaction, messages: readonly Message[], time = Date.now()): string[] {
-    const groups = byKey(messages);
+  stage(
+    transaction: Transaction,
+    messages: readonly Message[],
+    time = Date.now(),
+    unordered: readonly Message[] = [],
+  ): string[] {
+    const groups = byKey(messages.length > 0 ? messages : unordered);
+    if (messages[0]) groups.get(messages[0].key)?.push(...unordered);
     for (const [key, group] of groups) {
       for (const run of inRuns(group, PARCEL_BYTES)) {
         transaction.put(OUTBOX, `${new Date(time).toISOString()} ${uuidv7()}`, {
@@ -102,10 +108,9 @@ export class Outbox {
 
   private async clear(): Promise<void> {
     while (this.published.size > 0) {
-      await sleep(CLEAR_DELAY_MS);
       const ids = [...this.published];
       await this.store
-        .commit(ids.map((id) => ({ kind: 'delete', collection: OUTBOX, id })))
+        .commit(ids.map((id) => ({ kind: 'delete', collection: OUTBOX, id })), CLEAR_WITHIN_MS)
         .catch((err: unknown) => this.log.debug({ err }, 'Published messages may be repeated'));
       for (const id of ids) this.published.delete(id);
     }

@@ -4,6 +4,7 @@ interface Job<Item, Result> {
   item: Item;
   resolve(result: Result): void;
   reject(error: unknown): void;
+  timer?: NodeJS.Timeout;
 }
 
 export type BatchRunner<Item, Result> = (items: Item[]) => Promise<PromiseSettledResult<Result>[]>;
@@ -15,29 +16,42 @@ export type BatchRunner<Item, Result> = (items: Item[]) => Promise<PromiseSettle
 export class Batcher<Item, Result = void> {
   private readonly queue: Job<Item, Result>[] = [];
   private running?: Promise<void>;
+  /** Whether anything in the queue will wait no longer. */
+  private isDue = false;
 
   constructor(
     private readonly run: BatchRunner<Item, Result>,
     private readonly maxItems = 256,
   ) {}
 
-  add(item: Item): Promise<Result> {
+  /** With `patienceMs`, the item waits that long for a batch that another starts, before starting one. */
+  add(item: Item, patienceMs = 0): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.queue.push({ item, resolve, reject });
-      this.running ??= this.drain();
+      const timer = patienceMs > 0 ? setTimeout(() => this.hurry(), patienceMs) : undefined;
+      this.queue.push({ item, resolve, reject, timer });
+      if (!timer) this.hurry();
     });
   }
 
   /** Resolves once nothing is queued or running. */
   async idle(): Promise<void> {
+    this.hurry();
     await this.running;
   }
 
+  private hurry(): void {
+    if (this.queue.length === 0) return;
+    this.isDue = true;
+    this.running ??= this.drain();
+  }
+
   private async drain(): Promise<void> {
-    while (this.queue.length > 0) {
+    while (this.isDue && this.queue.length > 0) {
       // Let the rest of this turn of the event loop join the batch.
       await new Promise(setImmediate);
       const jobs = this.queue.splice(0, this.maxItems);
+      this.isDue = this.queue.length > 0;
+      for (const { timer } of jobs) clearTimeout(timer);
       try {
         const results = await this.run(jobs.map(({ item }) => item));
         results.forEach((result, i) => {

@@ -72,9 +72,10 @@ export abstract class Store {
   /**
    * Applies all of the writes or none, and resolves once they are durable. Commits that queue up
    * share one transaction of the database, but a `WriteConflict` in one never fails another.
-   * Writes that the database could never take at once are a `Refusal`.
+   * Writes that the database could never take at once are a `Refusal`. With `patienceMs`, they wait
+   * that long to share a transaction that is needed anyway.
    */
-  abstract commit(writes: readonly Write[]): Promise<void>;
+  abstract commit(writes: readonly Write[], patienceMs?: number): Promise<void>;
 
   abstract ping(): Promise<void>;
 

@@ -36,6 +36,9 @@ export async function serve(
   // What a submission allocates outlives its commit, so V8 learns to put such objects straight into
   // the old heap. Searches then pay for that, since they run some of the same code.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // A young collection takes a few milliseconds. To share it out costs more than it saves, unless
+  // cores stand idle, and then the time does not matter.
+  setFlagsFromString('--no-parallel-scavenge');
   const log = createLogger(settings.logLevel);
   for (const name of unknownVariables(process.env))
     log.warn({ name }, 'This variable is not a setting, and is ignored');

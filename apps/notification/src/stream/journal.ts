@@ -12,7 +12,9 @@ import { Deliveries } from '../deliveries/deliveries.js';
 import { inPages, LOG, pageId, UNLOGGED, type LogPage } from './log.js';
 
 /** Events gather for a moment, so that many share a page and a commit. */
-const GATHER_MS = 25;
+const GATHER_MS = { quiet: 25, busy: 200 };
+/** More commits than this in one page mean that they are coming fast. */
+const BUSY_FROM = 8;
 const BATCH = 100;
 /** The sweep finds what a crash left unlogged. */
 const SWEEP_MS = 5000;
@@ -26,6 +28,7 @@ export class Journal implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly chores: Periodic[];
   /** The highest page that this instance knows of. */
   private newest = 0;
+  private isBusy = false;
 
   constructor(
     private readonly store: Store,
@@ -35,7 +38,7 @@ export class Journal implements OnApplicationBootstrap, OnApplicationShutdown {
     log: Logger,
   ) {
     const writer = new Periodic('Logging events', SWEEP_MS, log, async (signal) => {
-      await sleep(GATHER_MS);
+      await sleep(this.isBusy ? GATHER_MS.busy : GATHER_MS.quiet);
       while (!signal.aborted && (await this.write()));
     });
     this.chores = [
@@ -80,6 +83,7 @@ export class Journal implements OnApplicationBootstrap, OnApplicationShutdown {
   /** Moves the oldest unlogged events into the log. Returns whether there may be more. */
   async write(): Promise<boolean> {
     const waiting = await this.store.find(UNLOGGED, { limit: BATCH });
+    this.isBusy = waiting.length >= BUSY_FROM;
     if (waiting.length === 0) return false;
     const last = Number((await this.lastPage())?.id ?? 0);
     const time = this.clock.now().getTime();

@@ -68,7 +68,8 @@ async function whatIsKnownOf(
     const { subject = [], documents } = (await transaction.get(BINARY_USES, id)) ?? {};
     return { subject, related: documents?.map((own) => `DocumentReference/${own}`) };
   }
-  for (const stored of isRecordType(type) ? storedTypes(type) : []) {
+  // Most Lists are sets, and a new one is in the transaction already.
+  for (const stored of isRecordType(type) ? storedTypes(type).toReversed() : []) {
     const record = await transaction.get(RECORDS[stored], id);
     if (record) return { subject: patientNamesOf(record.resource) };
   }

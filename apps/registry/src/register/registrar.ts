@@ -7,6 +7,7 @@ import { activityOf, Clock, Logger, Metrics, Settings } from '#platform';
 import { getOrRefuse, Store, transact, type Collection, type Transaction } from '#storage';
 import { enter } from '../audit/lines.js';
 import { Queries } from '../read/queries.js';
+import { readAhead } from './read-ahead.js';
 import { register, withoutEffect, type Registration } from './register.js';
 
 /** The submissions that have had their verdict, so that none gets a second. */
@@ -88,11 +89,13 @@ export class Registrar implements OnApplicationBootstrap {
 
   /** The result is absent if the submission has had its verdict already. */
   private commit(
-    { submission: { id, caller = UNKNOWN }, correlationId, isRelayed }: Pending,
+    { submission, correlationId, isRelayed }: Pending,
     decide: (transaction: Transaction, now: Date) => Promise<Registration>,
   ): Promise<{ outcome: Outcome; keys: string[] } | undefined> {
+    const { id, caller = UNKNOWN } = submission;
     return transact(this.store, async (transaction) => {
-      if (await transaction.get(VERDICTS, id)) return undefined;
+      const [earlier] = await Promise.all([transaction.get(VERDICTS, id), readAhead(transaction, submission)]);
+      if (earlier) return undefined;
       const now = this.clock.now();
       const { outcome, events, partyEvents, deeds, time } = await decide(transaction, now);
       const activities = deeds.map((deed) => activityOf(deed, caller, correlationId));
@@ -105,9 +108,9 @@ export class Registrar implements OnApplicationBootstrap {
         ...partyEvents.map((event) =>
           message(TOPICS.partyEvents, event.party.name, event, correlationId),
         ),
-        ...(isRelayed ? [message(TOPICS.outcomes, id, outcome, correlationId)] : []),
       ];
-      return { outcome, keys: this.outbox.stage(transaction, messages, time) };
+      const verdict = isRelayed ? [message(TOPICS.outcomes, id, outcome, correlationId)] : [];
+      return { outcome, keys: this.outbox.stage(transaction, messages, time, verdict) };
     });
   }
 }

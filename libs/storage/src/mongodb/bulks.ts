@@ -1,7 +1,7 @@
 import { MongoClientBulkWriteError, MongoServerError, type ClientSession, type Db } from 'mongodb';
 import { ABOUT } from '../format.js';
 import { WriteConflict, type Write } from '../store.js';
-import { toModel, toOperation, type StoredRow } from './documents.js';
+import { toModels, toOperation, type StoredRow } from './documents.js';
 
 /** Writes that go to the server in one round trip. */
 export type Bulk = (session: ClientSession) => Promise<void>;
@@ -14,9 +14,9 @@ const SPANNING_WIRE_VERSION = 25;
 /** Whether one command can write to several collections. A server that is half upgraded refuses to. */
 export async function canSpanCollections(database: Db, wireVersion: number): Promise<boolean> {
   if (wireVersion < SPANNING_WIRE_VERSION) return false;
-  const nothing = toModel(database.databaseName, { kind: 'delete', collection: ABOUT, id: '' });
+  const nothing = toModels(database.databaseName, [{ kind: 'delete', collection: ABOUT, id: '' }]);
   try {
-    await database.client.bulkWrite<Schemas>([nothing]);
+    await database.client.bulkWrite<Schemas>(nothing);
     return true;
   } catch (error) {
     if (error instanceof MongoServerError) return false;
@@ -27,23 +27,22 @@ export async function canSpanCollections(database: Db, wireVersion: number): Pro
 /** As few bulks as the server allows: one or two, or else one for each kind of write to each collection. */
 export function toBulks(database: Db, writes: readonly Write[], canSpan: boolean): Bulk[] {
   // The server takes like writes faster when they stand together.
-  const alike = grouped(
-    writes,
-    (write) => `${write.collection.name} ${write.kind} ${isGuarded(write)}`,
-  );
-  // Counting is the only way to tell that a write missed its row, so unguarded ones go apart.
-  const groups = canSpan ? grouped(alike.flat(), isGuarded) : alike;
+  const runs = grouped(writes, (write) => `${write.collection.name} ${write.kind} ${isGuarded(write)}`);
+  // Counting is the only way to tell that a write missed its row, so the two kinds of deletion go apart.
+  const isCounting = writes.some((write) => write.kind === 'delete' && isGuarded(write));
+  const bulks = grouped(runs, (run) => (canSpan ? isCounting && !isGuarded(run[0]) : run));
 
-  return groups.map((group): Bulk => {
-    const [first] = group as [Write];
-    const models = group.map((write) => toModel(database.databaseName, write));
+  return bulks.map((own): Bulk => {
+    const models = own.flatMap((run) => toModels(database.databaseName, run));
+    const guarded = own.filter(([first]) => isGuarded(first)).flat();
+    const deletions = guarded.filter(({ kind }) => kind === 'delete').length;
     return async (session) => {
       const { insertedCount, matchedCount, deletedCount } = await (canSpan
         ? database.client.bulkWrite<Schemas>(models, { session }).catch(unwrap)
         : database
-            .collection<StoredRow>(first.collection.name)
+            .collection<StoredRow>(own[0][0].collection.name)
             .bulkWrite(models.map(toOperation), { session }));
-      if (isGuarded(first) && insertedCount + matchedCount + deletedCount < models.length)
+      if (deletedCount < deletions || insertedCount + matchedCount < guarded.length - deletions)
         throw new WriteConflict();
     };
   });
@@ -53,11 +52,11 @@ function isGuarded(write: Write): boolean {
   return write.kind === 'insert' || write.revision !== undefined;
 }
 
-function grouped(writes: readonly Write[], keyOf: (write: Write) => unknown): Write[][] {
-  const groups = new Map<unknown, Write[]>();
-  for (const write of writes) {
-    const key = keyOf(write);
-    if (!groups.get(key)?.push(write)) groups.set(key, [write]);
+function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
+  const groups = new Map<unknown, [Item, ...Item[]]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return [...groups.values()];
 }

@@ -13,6 +13,7 @@ import { tooLarge } from './client.js';
 const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024 - 1024;
 /** No index values are thousands of times the size of their value, so a row this small is not measured. */
 const SURELY_FITS = 4096;
+const DELETIONS_AT_ONCE = 1000;
 
 /** A row as a MongoDB document. */
 export interface StoredRow extends IndexValues {
@@ -31,15 +32,26 @@ export function toRow<Value>({ _id, revision, value, bytes, outline }: StoredRow
   return new DecodedRow(_id, revision, value, bytes as Buffer | undefined, outline);
 }
 
-/** A write as the client takes it, for any collection of `database`. */
-export function toModel(database: string, write: Write): AnyClientBulkWriteModel<StoredRow> {
-  const namespace = `${database}.${write.collection.name}`;
-  const _id = write.id;
-  if (write.kind === 'delete') {
-    const { revision } = write;
-    const filter = revision === undefined ? { _id } : { _id, revision };
-    return { namespace, name: 'deleteOne', filter };
+export type Model = AnyClientBulkWriteModel<StoredRow>;
+
+/** Writes of one kind to one collection of `database`, of which all or none name a revision. */
+export function toModels(database: string, writes: readonly [Write, ...Write[]]): Model[] {
+  const namespace = `${database}.${writes[0].collection.name}`;
+  const deletions = writes.filter((write) => write.kind === 'delete');
+  const models = writes.filter((write) => write.kind !== 'delete').map((write) => toModel(namespace, write));
+  // The server plans each operation, so deletions share one. Revisions are random: no row has another's.
+  for (let i = 0; i < deletions.length; i += DELETIONS_AT_ONCE) {
+    const some = deletions.slice(i, i + DELETIONS_AT_ONCE);
+    const _id = { $in: some.map(({ id }) => id) };
+    const revisions = some.flatMap(({ revision }) => revision ?? []);
+    const filter = revisions.length > 0 ? { _id, revision: { $in: revisions } } : { _id };
+    models.push({ namespace, name: 'deleteMany', filter });
   }
+  return models;
+}
+
+function toModel(namespace: string, write: Exclude<Write, { kind: 'delete' }>): Model {
+  const _id = write.id;
   const { revision, json, keys, facets } = encode(write.collection, write.value);
   const document: StoredRow = { _id, revision, value: json, keys, ...facets };
   if (write.bytes) document.bytes = write.bytes;
@@ -57,7 +69,7 @@ export function toModel(database: string, write: Write): AnyClientBulkWriteModel
 
 /** The same, as one collection takes it. */
 export function toOperation(
-  model: AnyClientBulkWriteModel<StoredRow>,
+  model: Model,
 ): AnyBulkWriteOperation<StoredRow> {
   return { [model.name]: model } as unknown as AnyBulkWriteOperation<StoredRow>;
 }

@@ -5,7 +5,8 @@ import { ROW_FIELDS, type StoredRow } from './documents.js';
 /** After this long the server gives a query up, and it counts as an outage. */
 export const maxTimeMS = 15_000;
 
-export const READ = { projection: ROW_FIELDS, promoteBuffers: true, maxTimeMS };
+/** The text is what we encoded, so it is not checked again. */
+export const READ = { projection: ROW_FIELDS, promoteBuffers: true, enableUtf8Validation: false, maxTimeMS };
 
 /** Rows with any of these keys, in order of id. */
 interface KeyQuery {

@@ -1,4 +1,4 @@
-import type { Collection as MongoCollection, Db } from 'mongodb';
+import type { Collection as MongoCollection, Db, FindCursor } from 'mongodb';
 import { StartupError, type Filter } from '#documents';
 import { Batcher, bisecting } from '../batcher.js';
 import { keysAsked } from '../encoding.js';
@@ -77,8 +77,8 @@ export class MongoStore extends Store {
     );
   }
 
-  commit(writes: readonly Write[]): Promise<void> {
-    return this.commits.add(writes);
+  commit(writes: readonly Write[], patienceMs?: number): Promise<void> {
+    return this.commits.add(writes, patienceMs);
   }
 
   async ping(): Promise<void> {
@@ -122,11 +122,18 @@ export class MongoStore extends Store {
 }
 
 /** The server sends at most 16 MiB in a batch, so little is fetched beyond what is kept. */
-async function readUpTo(room: number, cursor: AsyncIterable<StoredRow>): Promise<StoredRow[]> {
+async function readUpTo(room: number, cursor: FindCursor<StoredRow>): Promise<StoredRow[]> {
   const rows: StoredRow[] = [];
-  for await (const row of cursor) {
-    rows.push(row);
-    if ((room -= row.value.length) < 0) break;
+  try {
+    // To await each row would cost more than to decode it.
+    while (await cursor.hasNext()) {
+      for (const row of cursor.readBufferedDocuments()) {
+        rows.push(row);
+        if ((room -= row.value.length) < 0) return rows;
+      }
+    }
+    return rows;
+  } finally {
+    await cursor.close();
   }
-  return rows;
 }

@@ -96,8 +96,8 @@ export class SqliteStore extends Store {
     return this.read(() => (this.statements.of(text).get(parameters) as [number])[0]);
   }
 
-  commit(writes: readonly Write[]): Promise<void> {
-    return this.commits.add(writes);
+  commit(writes: readonly Write[], patienceMs?: number): Promise<void> {
+    return this.commits.add(writes, patienceMs);
   }
 
   async ping(): Promise<void> {
