@@ -3,11 +3,19 @@ import { Unavailable } from '#documents';
 import { WriteConflict, type Collection, type Row, type Store, type Write } from './store.js';
 
 interface Change {
-  collection: Collection;
-  id: string;
   /** Absent for a deletion. */
   value?: unknown;
   bytes?: Buffer;
+}
+
+/** What a transaction knows of one row. */
+interface Slot {
+  collection: Collection;
+  id: string;
+  /** Set while the row is being read. */
+  reading?: Promise<void>;
+  isRead?: boolean;
+  row?: Row<unknown>;
 }
 
 /**
@@ -15,28 +23,38 @@ interface Change {
  * read. A row that is only read is not guarded: put it back unchanged to guard it.
  */
 export class Transaction {
-  private readonly reads = new Map<string, Promise<Row<unknown> | undefined>>();
-  private changes = new Map<string, Change>();
+  private readonly slots = new Map<string, Map<string, Slot>>();
+  private readonly written = new Set<string>();
+  private changes = new Map<Slot, Change>();
 
   constructor(private readonly store: Store) {}
 
   /** The value as this transaction would leave it. Change it through `put`, never in place. */
   async get<Value>(collection: Collection<Value>, id: string): Promise<Value | undefined> {
-    const key = rowKey(collection, id);
-    if (!this.reads.has(key) && !this.changes.has(key)) {
-      this.reads.set(key, this.store.get(collection, id));
+    const slot = this.slotOf(collection, id);
+    if (!slot.isRead && !this.changes.has(slot)) {
+      slot.isRead = true;
+      slot.reading = this.store.get(collection, id).then((row) => {
+        slot.row = row;
+        slot.reading = undefined;
+      });
     }
-    const row = await this.reads.get(key);
-    return (this.changes.get(key) ?? row)?.value as Value | undefined;
+    if (slot.reading) await slot.reading;
+    return (this.changes.get(slot) ?? slot.row)?.value as Value | undefined;
   }
 
   /** Updates the row if `get` found it, and otherwise inserts it. It keeps its bytes. */
   put<Value>(collection: Collection<Value>, id: string, value: Value, bytes?: Buffer): void {
-    this.changes.set(rowKey(collection, id), { collection, id, value, bytes });
+    this.change(collection, id, { value, bytes });
   }
 
   delete(collection: Collection, id: string): void {
-    this.changes.set(rowKey(collection, id), { collection, id });
+    this.change(collection, id, {});
+  }
+
+  /** Whether it has written to a collection, even if that was taken back. */
+  hasWritten({ name }: Collection): boolean {
+    return this.written.has(name);
   }
 
   /** Returns a function that takes back every write made since this call. */
@@ -49,17 +67,30 @@ export class Transaction {
 
   async commit(): Promise<void> {
     const writes: Write[] = [];
-    for (const [key, { collection, id, value, bytes }] of this.changes) {
-      const row = await this.reads.get(key);
-      const target = { collection, id };
-      if (value === undefined) writes.push({ kind: 'delete', ...target, revision: row?.revision });
-      else if (!row) writes.push({ kind: 'insert', ...target, value, bytes });
+    for (const [slot, { value, bytes }] of this.changes) {
+      if (slot.reading) await slot.reading;
+      const { collection, id, row } = slot;
+      if (value === undefined) writes.push({ kind: 'delete', collection, id, revision: row?.revision });
+      else if (!row) writes.push({ kind: 'insert', collection, id, value, bytes });
       else {
         const { revision } = row;
-        writes.push({ kind: 'update', ...target, revision, value, bytes: bytes ?? row.bytes });
+        writes.push({ kind: 'update', collection, id, revision, value, bytes: bytes ?? row.bytes });
       }
     }
     if (writes.length > 0) await this.store.commit(writes);
+  }
+
+  private change(collection: Collection, id: string, change: Change): void {
+    this.written.add(collection.name);
+    this.changes.set(this.slotOf(collection, id), change);
+  }
+
+  private slotOf(collection: Collection, id: string): Slot {
+    let slots = this.slots.get(collection.name);
+    if (!slots) this.slots.set(collection.name, (slots = new Map<string, Slot>()));
+    let slot = slots.get(id);
+    if (!slot) slots.set(id, (slot = { collection, id }));
+    return slot;
   }
 }
 
@@ -82,8 +113,4 @@ export async function transact<Result>(
       if (attempt > 1) await sleep(Math.random() * Math.min(2 ** attempt, 100));
     }
   }
-}
-
-function rowKey(collection: Collection, id: string): string {
-  return `${collection.name}/${id}`;
 }

@@ -39,6 +39,8 @@ export async function serve(
   // A young collection takes a few milliseconds. To share it out costs more than it saves, unless
   // cores stand idle, and then the time does not matter.
   setFlagsFromString('--no-parallel-scavenge');
+  // On a machine with memory to spare, V8 lets the heap grow to four times what is live.
+  setFlagsFromString('--heap-growing-percent=150');
   const log = createLogger(settings.logLevel);
   for (const name of unknownVariables(process.env))
     log.warn({ name }, 'This variable is not a setting, and is ignored');

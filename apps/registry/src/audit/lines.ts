@@ -20,16 +20,25 @@ export const AUDIT: Collection<AuditLine> = { name: 'audit', keys: AUDIT_KEYS, i
 const MAX_ASKED_FOR = { answered: 100, refused: 3 };
 const MAX_TEXT = 1000;
 
-/** Enters an activity in the trail: a line for each patient that it concerns, as BALP has it. */
+/** Enters activities in the trail: for each, a line for each patient that it concerns, as BALP has it. */
 export async function enter(
   transaction: Transaction,
+  activities: readonly Activity[],
+  fhirBase: string,
+): Promise<void> {
+  const directory = new Directory(transaction);
+  await Promise.all(activities.map((activity) => enterOne(transaction, directory, activity, fhirBase)));
+}
+
+async function enterOne(
+  transaction: Transaction,
+  directory: Directory,
   { patients = [], ...activity }: Activity,
   fhirBase: string,
 ): Promise<void> {
   const { subject, related } = await whatIsKnownOf(transaction, activity.target);
-  const directory = new Directory(transaction);
   const named = [...patients, subject, ...askedFor(activity, fhirBase).map((name) => [name])];
-  const resolved = await Promise.all(named.map((names) => resolve(directory, names)));
+  const resolved = await Promise.all(named.filter(({ length }) => length > 0).map((names) => resolve(directory, names)));
   const distinct = [...new Map(resolved.map((names) => [names[0], names])).values()].filter(
     ({ length }) => length > 0,
   );

@@ -35,7 +35,7 @@ export class Scribe implements OnApplicationBootstrap {
     const entered = await transact(this.store, async (transaction) => {
       const known = await Promise.all(activities.map(({ id }) => transaction.get(AUDIT, id)));
       const fresh = activities.filter((_, i) => !known[i]);
-      await Promise.all(fresh.map((item) => enter(transaction, item, this.settings.fhirBase)));
+      await enter(transaction, fresh, this.settings.fhirBase);
       return fresh.length;
     });
     this.entered.inc(entered);

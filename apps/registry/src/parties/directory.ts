@@ -4,6 +4,7 @@ import {
   isIdentifierName,
   isPartyType,
   localTarget,
+  PARTY_TYPES,
   type Identity,
   type Party,
   type Recipient,
@@ -14,11 +15,18 @@ import { RECORDS, type StoredRecord } from '../records/collections.js';
 /** For each identifier, the parties that have it, in the order in which they got it. */
 export const IDENTIFIERS: Collection<{ holders: string[] }> = { name: 'identifiers' };
 
+const SOURCES: Collection[] = [IDENTIFIERS, ...PARTY_TYPES.map((type) => RECORDS[type])];
+
 /**
  * Works out who a name means. Parties may share an identifier, as twins share an insurance number,
  * but it stands for only the first of each type, for as long as that one keeps it.
  */
 export class Directory {
+  private readonly known = {
+    rows: new Map<string, Promise<StoredRecord<Party> | undefined>>(),
+    aliases: new Map<string, Promise<readonly string[]>>(),
+  };
+
   constructor(private readonly transaction: Transaction) {}
 
   async party(name: string): Promise<Party | undefined> {
@@ -45,19 +53,7 @@ export class Directory {
 
   /** A party's references, of which merges leave several, and the identifiers that stand for it. */
   async aliases(reference: string): Promise<string[]> {
-    const references = [await this.survivor(reference)];
-    const identifiers: string[] = [];
-    for (const own of references) {
-      const row = await this.row(own);
-      references.push(...(row?.absorbed ?? []));
-      const names = [
-        ...identifierNames(row?.resource.identifier),
-        ...(row?.formerIdentifiers ?? []),
-      ];
-      const holders = await Promise.all(names.map((name) => this.holders(name, typeOf(own))));
-      identifiers.push(...names.filter((_, i) => holders[i]?.[0] === own));
-    }
-    return [...references, ...identifiers];
+    return [...(await this.once(this.known.aliases, reference, () => this.findAliases(reference)))];
   }
 
   /** The patient that a subject's names mean, if it has any. */
@@ -103,13 +99,6 @@ export class Directory {
     });
   }
 
-  private async row(name: string): Promise<StoredRecord<Party> | undefined> {
-    const target = localTarget(name);
-    if (!target || !isPartyType(target.type)) return undefined;
-    return (await this.transaction.get(RECORDS[target.type], target.id)) as
-      StoredRecord<Party> | undefined;
-  }
-
   /** The parties that these identifiers stand for: the first holder of each type. */
   async firstHolders(names: readonly string[], type?: string): Promise<string[]> {
     const lists = await Promise.all(
@@ -118,6 +107,38 @@ export class Directory {
     return lists.flatMap((list) =>
       list.filter((holder) => holder === list.find((other) => typeOf(other) === typeOf(holder))),
     );
+  }
+
+  private async findAliases(reference: string): Promise<string[]> {
+    const references = [await this.survivor(reference)];
+    const identifiers: string[] = [];
+    for (const own of references) {
+      const row = await this.row(own);
+      references.push(...(row?.absorbed ?? []));
+      const names = [
+        ...identifierNames(row?.resource.identifier),
+        ...(row?.formerIdentifiers ?? []),
+      ];
+      const holders = await Promise.all(names.map((name) => this.holders(name, typeOf(own))));
+      identifiers.push(...names.filter((_, i) => holders[i]?.[0] === own));
+    }
+    return [...references, ...identifiers];
+  }
+
+  private row(name: string): Promise<StoredRecord<Party> | undefined> {
+    return this.once(this.known.rows, name, () => {
+      const target = localTarget(name);
+      if (!target || !isPartyType(target.type)) return Promise.resolve(undefined);
+      return this.transaction.get(RECORDS[target.type], target.id) as Promise<StoredRecord<Party> | undefined>;
+    });
+  }
+
+  /** Every rule asks after the same few parties. The answers stand until the transaction changes any. */
+  private once<Answer>(known: Map<string, Answer>, name: string, find: () => Answer): Answer {
+    if (SOURCES.some((source) => this.transaction.hasWritten(source))) return find();
+    const answer = known.get(name) ?? find();
+    known.set(name, answer);
+    return answer;
   }
 }
 

@@ -99,7 +99,7 @@ export class Registrar implements OnApplicationBootstrap {
       const now = this.clock.now();
       const { outcome, events, partyEvents, deeds, time } = await decide(transaction, now);
       const activities = deeds.map((deed) => activityOf(deed, caller, correlationId));
-      await Promise.all(activities.map((item) => enter(transaction, item, this.settings.fhirBase)));
+      await enter(transaction, activities, this.settings.fhirBase);
       transaction.put(VERDICTS, id, { state: outcome.state, time: now.toISOString() });
       const messages = [
         ...events.map(({ key, event }) =>
