@@ -146,9 +146,14 @@ onBothAdapters('A FHIR search', (open) => {
         .all(parameters)
         .map(({ detail }) => detail)
         .join('\n');
-      expect(plan).toMatch(/^SEARCH row USING (COVERING )?INDEX \S+ \(id=\?\)/);
-      expect(plan).toContain(`SEARCH ${collection.name}_keys USING PRIMARY KEY (key=?)`);
+      expect(plan).toMatch(/^SEARCH row USING (COVERING )?INDEX \S+ \(id=\?\)/m);
+      expect(plan).toContain(`SEARCH ${collection.name}_keys USING PRIMARY KEY (key=?`);
       expect(plan).not.toMatch(/SCAN (row|\w+_keys)/);
+      // In order of id, a page need not list or sort the rest.
+      if (text.includes('ORDER BY') && (query.sort[0]?.field ?? 'id') === 'id') {
+        expect(plan).not.toContain('TEMP B-TREE');
+        if (query.after) expect(plan).toMatch(/PRIMARY KEY \(key=\? AND id[<>]\?\)/);
+      }
     }
     database.close();
   }

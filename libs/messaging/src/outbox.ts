@@ -110,7 +110,10 @@ export class Outbox {
     while (this.published.size > 0) {
       const ids = [...this.published];
       await this.store
-        .commit(ids.map((id) => ({ kind: 'delete', collection: OUTBOX, id })), CLEAR_WITHIN_MS)
+        .commit(
+          ids.map((id) => ({ kind: 'delete', collection: OUTBOX, id })),
+          CLEAR_WITHIN_MS,
+        )
         .catch((err: unknown) => this.log.debug({ err }, 'Published messages may be repeated'));
       for (const id of ids) this.published.delete(id);
     }

@@ -70,7 +70,8 @@ export class Transaction {
     for (const [slot, { value, bytes }] of this.changes) {
       if (slot.reading) await slot.reading;
       const { collection, id, row } = slot;
-      if (value === undefined) writes.push({ kind: 'delete', collection, id, revision: row?.revision });
+      if (value === undefined)
+        writes.push({ kind: 'delete', collection, id, revision: row?.revision });
       else if (!row) writes.push({ kind: 'insert', collection, id, value, bytes });
       else {
         const { revision } = row;

@@ -27,7 +27,9 @@ export async function enter(
   fhirBase: string,
 ): Promise<void> {
   const directory = new Directory(transaction);
-  await Promise.all(activities.map((activity) => enterOne(transaction, directory, activity, fhirBase)));
+  await Promise.all(
+    activities.map((activity) => enterOne(transaction, directory, activity, fhirBase)),
+  );
 }
 
 async function enterOne(
@@ -38,7 +40,9 @@ async function enterOne(
 ): Promise<void> {
   const { subject, related } = await whatIsKnownOf(transaction, activity.target);
   const named = [...patients, subject, ...askedFor(activity, fhirBase).map((name) => [name])];
-  const resolved = await Promise.all(named.filter(({ length }) => length > 0).map((names) => resolve(directory, names)));
+  const resolved = await Promise.all(
+    named.filter(({ length }) => length > 0).map((names) => resolve(directory, names)),
+  );
   const distinct = [...new Map(resolved.map((names) => [names[0], names])).values()].filter(
     ({ length }) => length > 0,
   );

@@ -129,7 +129,9 @@ export class Directory {
     return this.once(this.known.rows, name, () => {
       const target = localTarget(name);
       if (!target || !isPartyType(target.type)) return Promise.resolve(undefined);
-      return this.transaction.get(RECORDS[target.type], target.id) as Promise<StoredRecord<Party> | undefined>;
+      return this.transaction.get(RECORDS[target.type], target.id) as Promise<
+        StoredRecord<Party> | undefined
+      >;
     });
   }
 

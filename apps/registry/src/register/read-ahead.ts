@@ -35,5 +35,7 @@ export async function readAhead(transaction: Transaction, { entries }: Submissio
 
 function binariesOf(record: Shared): string[] {
   if (!isDocument(record)) return [];
-  return record.content.map(({ attachment }) => localId('Binary', attachment.url)).filter((id) => id !== undefined);
+  return record.content
+    .map(({ attachment }) => localId('Binary', attachment.url))
+    .filter((id) => id !== undefined);
 }

@@ -94,7 +94,10 @@ export class Registrar implements OnApplicationBootstrap {
   ): Promise<{ outcome: Outcome; keys: string[] } | undefined> {
     const { id, caller = UNKNOWN } = submission;
     return transact(this.store, async (transaction) => {
-      const [earlier] = await Promise.all([transaction.get(VERDICTS, id), readAhead(transaction, submission)]);
+      const [earlier] = await Promise.all([
+        transaction.get(VERDICTS, id),
+        readAhead(transaction, submission),
+      ]);
       if (earlier) return undefined;
       const now = this.clock.now();
       const { outcome, events, partyEvents, deeds, time } = await decide(transaction, now);

@@ -27,7 +27,10 @@ export async function canSpanCollections(database: Db, wireVersion: number): Pro
 /** As few bulks as the server allows: one or two, or else one for each kind of write to each collection. */
 export function toBulks(database: Db, writes: readonly Write[], canSpan: boolean): Bulk[] {
   // The server takes like writes faster when they stand together.
-  const runs = grouped(writes, (write) => `${write.collection.name} ${write.kind} ${isGuarded(write)}`);
+  const runs = grouped(
+    writes,
+    (write) => `${write.collection.name} ${write.kind} ${isGuarded(write)}`,
+  );
   // Counting is the only way to tell that a write missed its row, so the two kinds of deletion go apart.
   const isCounting = writes.some((write) => write.kind === 'delete' && isGuarded(write));
   const bulks = grouped(runs, (run) => (canSpan ? isCounting && !isGuarded(run[0]) : run));
@@ -52,7 +55,10 @@ function isGuarded(write: Write): boolean {
   return write.kind === 'insert' || write.revision !== undefined;
 }
 
-function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
+function grouped<Item>(
+  items: readonly Item[],
+  keyOf: (item: Item) => unknown,
+): [Item, ...Item[]][] {
   const groups = new Map<unknown, [Item, ...Item[]]>();
   for (const item of items) {
     const key = keyOf(item);

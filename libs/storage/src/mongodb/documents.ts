@@ -38,7 +38,9 @@ export type Model = AnyClientBulkWriteModel<StoredRow>;
 export function toModels(database: string, writes: readonly [Write, ...Write[]]): Model[] {
   const namespace = `${database}.${writes[0].collection.name}`;
   const deletions = writes.filter((write) => write.kind === 'delete');
-  const models = writes.filter((write) => write.kind !== 'delete').map((write) => toModel(namespace, write));
+  const models = writes
+    .filter((write) => write.kind !== 'delete')
+    .map((write) => toModel(namespace, write));
   // The server plans each operation, so deletions share one. Revisions are random: no row has another's.
   for (let i = 0; i < deletions.length; i += DELETIONS_AT_ONCE) {
     const some = deletions.slice(i, i + DELETIONS_AT_ONCE);
@@ -68,9 +70,7 @@ function toModel(namespace: string, write: Exclude<Write, { kind: 'delete' }>): 
 }
 
 /** The same, as one collection takes it. */
-export function toOperation(
-  model: Model,
-): AnyBulkWriteOperation<StoredRow> {
+export function toOperation(model: Model): AnyBulkWriteOperation<StoredRow> {
   return { [model.name]: model } as unknown as AnyBulkWriteOperation<StoredRow>;
 }
 

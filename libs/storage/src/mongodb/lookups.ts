@@ -6,7 +6,12 @@ import { ROW_FIELDS, type StoredRow } from './documents.js';
 export const maxTimeMS = 15_000;
 
 /** The text is what we encoded, so it is not checked again. */
-export const READ = { projection: ROW_FIELDS, promoteBuffers: true, enableUtf8Validation: false, maxTimeMS };
+export const READ = {
+  projection: ROW_FIELDS,
+  promoteBuffers: true,
+  enableUtf8Validation: false,
+  maxTimeMS,
+};
 
 /** Rows with any of these keys, in order of id. */
 interface KeyQuery {

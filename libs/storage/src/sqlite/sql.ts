@@ -27,25 +27,54 @@ export function schema(collection: Collection): string {
     .join(';');
 }
 
+/** A patient has a key for each of their names. */
+const MAX_MERGED_KEYS = 8;
+
 export function select(collection: Collection, { filter, sort, after, limit }: Query): Sql {
   const order = totalOrder(sort);
+  const leader = leaderOf(collection, filter);
+  const merged = leader && mergedKeys(collection, leader, order, after);
   const conditions = [
-    filter && condition(collection, filter, leaderOf(collection, filter)),
-    after && beyond(collection, order, after),
+    filter && condition(collection, filter, leader, merged !== undefined),
+    after && !merged ? beyond(collection, order, after) : undefined,
   ];
   const { text, parameters } = join(
     conditions.filter((part) => part !== undefined),
     'AND',
   );
   const by = order.map(
-    ({ field, descending }) => `${sortKey(collection, field)} ${descending ? 'DESC' : 'ASC'}`,
+    ({ field, descending }) =>
+      `${merged ? 'led' : sortKey(collection, field)} ${descending ? 'DESC' : 'ASC'}`,
   );
+  const rows = `"${collection.name}" AS row`;
+  const from = merged ? `(${merged.text}) CROSS JOIN ${rows} ON row.id = led` : rows;
   const outline = collection.outline ? `, facets ->> '$.outline'` : '';
   // With a bare parameter as its limit, SQLite plans the statement again each time that it runs.
   return {
-    text: `SELECT id, revision, value, bytes${outline} FROM "${collection.name}" AS row
+    text: `SELECT id, revision, value, bytes${outline} FROM ${from}
            WHERE ${text} ORDER BY ${by.join(', ')} LIMIT ? + 0`,
-    parameters: [...parameters, limit],
+    parameters: [...(merged?.parameters ?? []), ...parameters, limit],
+  };
+}
+
+/**
+ * The ids under a few keys, in order from the cursor on, so that a page reads no more of the index
+ * than it shows. Without a limit, SQLite would drop that order, and then list and sort them all.
+ */
+function mergedKeys(
+  collection: Collection,
+  leader: Filter,
+  order: Sort[],
+  after?: Cursor,
+): Sql | undefined {
+  const keys = keysAsked(collection, leader) ?? [];
+  const [{ field, descending }] = order as [Sort];
+  if (field !== 'id' || keys.length === 0 || keys.length > MAX_MERGED_KEYS) return undefined;
+  const rest = after ? ` AND id ${descending ? '<' : '>'} ?` : '';
+  const one = `SELECT id AS led FROM "${collection.name}_keys" WHERE key = ?${rest}`;
+  return {
+    text: `${keys.map(() => one).join(' UNION ')} ORDER BY 1 ${descending ? 'DESC' : 'ASC'} LIMIT -1`,
+    parameters: keys.flatMap((key) => (after ? [key, after[0] ?? ''] : [key])),
   };
 }
 
@@ -57,27 +86,39 @@ export function count(collection: Collection, filter: Filter = where.all()): Sql
   };
 }
 
-/** A list travels as one JSON parameter, so the statement is the same for lists of any length. */
-const LIST = '(SELECT value FROM json_each(?))';
+/**
+ * SQLite compares with one or two values directly, and for more builds a table, which costs more than
+ * many a search. Those travel as one JSON parameter, so that lists of any length share a statement.
+ */
+function among(column: string, values: readonly string[]): Sql {
+  return values.length === 1 || values.length === 2
+    ? { text: `${column} IN (${values.length === 1 ? '?' : '?, ?'})`, parameters: [...values] }
+    : {
+        text: `${column} IN (SELECT value FROM json_each(?))`,
+        parameters: [JSON.stringify(values)],
+      };
+}
 
 /**
  * The `leader` lists its rows from an index. Any other condition is asked of each of those rows,
- * since SQLite would otherwise list all of its rows too.
+ * since SQLite would otherwise list all of its rows too. It `isMet` if the rows come by it already.
  */
-function condition(collection: Collection, filter: Filter, leader?: Filter): Sql {
+function condition(collection: Collection, filter: Filter, leader?: Filter, isMet = false): Sql {
+  if (filter === leader && isMet) return { text: 'TRUE', parameters: [] };
   const asked = keysAsked(collection, filter);
   if (asked) {
-    const keys = `SELECT id FROM "${collection.name}_keys" WHERE key IN ${LIST}`;
+    const { text, parameters } = among('key', asked);
+    const keys = `SELECT id FROM "${collection.name}_keys" WHERE ${text}`;
     return {
       text: filter === leader ? `row.id IN (${keys})` : `EXISTS (${keys} AND id = row.id)`,
-      parameters: [JSON.stringify(asked)],
+      parameters,
     };
   }
   switch (filter.kind) {
     case 'all':
     case 'any':
       return join(
-        filter.of.map((part) => condition(collection, part, leader)),
+        filter.of.map((part) => condition(collection, part, leader, isMet)),
         filter.kind === 'all' ? 'AND' : 'OR',
       );
     case 'not': {
@@ -85,12 +126,9 @@ function condition(collection: Collection, filter: Filter, leader?: Filter): Sql
       return { text: `NOT (${text})`, parameters };
     }
     case 'id':
-      return { text: `row.id IN ${LIST}`, parameters: [JSON.stringify(filter.values)] };
+      return among('row.id', filter.values);
     case 'term':
-      return someItem(`terms."${filter.field}"`, {
-        text: `item.value IN ${LIST}`,
-        parameters: [JSON.stringify(filter.values)],
-      });
+      return someItem(`terms."${filter.field}"`, among('item.value', filter.values));
     case 'text':
       return someItem(`terms."${filter.field}"`, {
         text: `instr(item.value, ?) ${filter.anywhere ? '> 0' : '= 1'}`,
