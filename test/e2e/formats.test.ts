@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { problemsIn } from '../support/client.js';
-import { document, entry, EVERY_BYTE, patient } from '../support/fixtures.js';
+import { document, entry, EVERY_BYTE, patient, set } from '../support/fixtures.js';
 import { onBothSetups } from '../support/setups.js';
 
 const [JSON_TYPE, XML_TYPE] = ['application/fhir+json', 'application/fhir+xml'];
@@ -17,6 +17,28 @@ onBothSetups('Formats', (api) => {
   const asXml = async (path) =>
     (await api.bytes(path).accept(XML_TYPE).expect(200)).body.toString();
   const posted = (body, type) => api.post('Patient', body, type).accept(JSON_TYPE);
+
+  it('answers a search with the same text, whether it is sent as stored or written anew', async () => {
+    const subject = await api.newPatient();
+    const documents = [
+      { description: 'é𝄞 "url":"Binary/1"' },
+      { attachment: { url: 'https://other.example/1' } },
+    ];
+    await api.accepted(...set(subject, { documents }));
+    for (const type of ['DocumentReference', 'DocumentManifest']) {
+      const path = `${type}?patient=${subject.reference}`;
+      const text = async (query) =>
+        (
+          await api
+            .bytes(path + query)
+            .accept(JSON_TYPE)
+            .expect(200)
+        ).body.toString();
+      const anew = JSON.parse(await text('&_pretty=true'));
+      expect(anew.total).toBeGreaterThan(0);
+      expect(await text('')).toBe(JSON.stringify(anew).replace('&_pretty=true', ''));
+    }
+  });
 
   it('keeps decimals, nulls, line feeds and ISO 21090’s extensions from JSON to XML and back', async () => {
     const sent = {

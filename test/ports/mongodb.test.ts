@@ -1,7 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
+import { MongoClient } from 'mongodb';
 import { expect, it, onTestFinished } from 'vitest';
+import { where } from '#documents';
 import { loadMongodb, transact, WriteConflict } from '#storage';
+import { toBulks } from '../../libs/storage/src/mongodb/bulks.js';
+import { commitBulks } from '../../libs/storage/src/mongodb/commit.js';
 import { startMongod } from '../../tools/deployment/mongod.js';
 import { scratchFolder } from '../../tools/deployment/servers.js';
 import { servers } from '../support/setups.js';
@@ -97,5 +101,57 @@ it.skipIf(!servers)(
     expect(await chunks.indexes()).toContainEqual(
       expect.objectContaining({ key: { files_id: 1, n: 1 }, unique: true }),
     );
+  },
+);
+
+async function watchedStore(collections) {
+  const client = new MongoClient(servers.mongodbUri, { monitorCommands: true });
+  const database = client.db(`trips-${randomUUID()}`);
+  onTestFinished(() => database.dropDatabase().finally(() => client.close()));
+  const store = await (await loadMongodb()).MongoStore.open(database, collections);
+  const { maxWireVersion } = await database.command({ hello: 1 });
+  const commands = [];
+  client.on('commandStarted', ({ commandName }) => commands.push(commandName));
+  return { database, store, commands, canSpan: maxWireVersion >= 25 };
+}
+
+it.skipIf(!servers)('twenty transactions at once take the round trips of one', async () => {
+  const keyed = { name: 'keyed', keys: ['n'], index: ({ n }) => ({ terms: { n: [n] } }) };
+  const plain = { name: 'plain' };
+  const { store, commands, canSpan } = await watchedStore([keyed, plain]);
+  const work = (n) =>
+    transact(store, async (transaction) => {
+      await transaction.get(plain, n);
+      await store.find(keyed, { filter: where.term('n', [n]), limit: 1 });
+      transaction.put(keyed, n, { n });
+      transaction.put(plain, n, {});
+    });
+  await Promise.all(Array.from({ length: 20 }, (_, n) => work(String(n))));
+  const writes = canSpan ? ['bulkWrite'] : ['insert', 'insert'];
+  expect(commands).toEqual(['find', 'find', ...writes, 'commitTransaction']);
+});
+
+it.skipIf(!servers)(
+  'a server before MongoDB 8 is sent each collection’s writes apart, all or none',
+  async () => {
+    const [one, other] = [{ name: 'one' }, { name: 'other' }];
+    const { database, store, commands } = await watchedStore([one, other]);
+    const commit = (writes) => commitBulks(database.client, toBulks(database, writes, false));
+    await commit(
+      [one, other].map((collection) => ({ kind: 'insert', collection, id: 'a', value: 1 })),
+    );
+    expect(commands).toEqual(['insert', 'insert', 'commitTransaction']);
+
+    const [first, second] = [await store.get(one, 'a'), await store.get(other, 'a')];
+    const writes = (revision) => [
+      { kind: 'update', collection: one, id: 'a', revision: first.revision, value: 2 },
+      { kind: 'delete', collection: other, id: 'a', revision },
+    ];
+    await expect(commit(writes(second.revision + 1))).rejects.toThrow(WriteConflict);
+    await commit(writes(second.revision));
+    expect([(await store.get(one, 'a')).value, await store.get(other, 'a')]).toEqual([
+      2,
+      undefined,
+    ]);
   },
 );

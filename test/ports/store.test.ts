@@ -64,6 +64,52 @@ onBothAdapters('Store', (open) => {
     expect((await store.get(things, row.id)).value).toEqual({ n: 2 });
   });
 
+  it('is not misled by other deletions when one has missed its row', async () => {
+    const [stale, guarded, unguarded] = [await stored(), await stored(), await stored()];
+    await store.commit([update(stale, { n: 2 })]);
+    const remove = ({ id, revision }) => ({ kind: 'delete', collection: things, id, revision });
+    const others = [remove(guarded), remove({ id: unguarded.id }), insert(randomUUID())];
+    await expect(store.commit([remove(stale), ...others])).rejects.toThrow(WriteConflict);
+    await expect(store.commit([update(stale, {}), ...others.slice(1)])).rejects.toThrow(
+      WriteConflict,
+    );
+    const left = () => store.count(things, where.id([stale.id, guarded.id, unguarded.id]));
+    expect(await left()).toBe(3);
+    await store.commit(others);
+    expect(await left()).toBe(1);
+  });
+
+  it('gives each of many queries at once its own rows, however many the others have', async () => {
+    const sizes = [30, 0, 1, 4, 12];
+    const owners = sizes.map(() => randomUUID());
+    const ids = await Promise.all(
+      owners.map(async (owner, i) => {
+        const own = Array.from({ length: sizes[i] }, () => randomUUID()).sort();
+        if (own.length > 0) await store.commit(own.map((id) => insert(id, { owner })));
+        return own;
+      }),
+    );
+    for (const limit of [1, 5, 100]) {
+      const found = await Promise.all(
+        owners.map((owner) => store.find(things, { filter: ownedBy(owner), limit })),
+      );
+      expect(found.map((rows) => rows.map(({ id }) => id))).toEqual(
+        ids.map((own) => own.slice(0, limit)),
+      );
+    }
+  });
+
+  it('gives a row’s outline as of its last write', async () => {
+    const outlined = { ...things, outline: ({ n }, json) => n && `${n} of ${json.length}` };
+    const [id, owner] = [randomUUID(), 'outlined'];
+    const find = async () => (await store.find(outlined, { filter: ownedBy(owner), limit: 1 }))[0];
+    await store.commit([insert(id, { owner, n: 1 }, outlined)]);
+    const row = await find();
+    expect(row.outline).toBe(`1 of ${row.json.length}`);
+    await store.commit([update(row, { owner, n: 2 })]);
+    expect((await find()).outline).toBeUndefined();
+  });
+
   it('does not take a row that was deleted and made again for the one that was read', async () => {
     const row = await stored();
     await store.commit([{ kind: 'delete', collection: things, id: row.id }]);

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const CLIENTS = 32;
 
-/** One request, which rejects unless its answer is right. It is told which in the run it is. */
-export type Operation = (sequence: number) => Promise<unknown>;
+/** One request, which rejects unless its answer is right. It is told which it is, and on a timetable when it was due. */
+export type Operation = (sequence: number, due?: number) => Promise<unknown>;
 
 /** Applies a load, and gives the duration of each request in milliseconds. */
 export type Load = (operation: Operation) => Promise<number[]>;
@@ -35,15 +35,15 @@ export function times(count: number, clients = CLIENTS): Load {
   return (operation) => drive(operation, (started) => started === count, clients);
 }
 
-/** Starts requests on a timetable, whether or not the earlier ones have been answered. */
+/** Starts requests on a timetable, whether or not the earlier ones have been answered. Each is timed from when it was due. */
 export function paced(seconds: number, perSecond: number): Load {
   return async (operation) => {
     const start = performance.now();
     const requests: Promise<number>[] = [];
     for (let i = 0; i < seconds * perSecond; i++) {
-      const wait = start + (1000 * i) / perSecond - performance.now();
-      if (wait > 0) await sleep(wait);
-      const request = timed(() => operation(i));
+      const due = start + (1000 * i) / perSecond;
+      while (performance.now() < due) await sleep(Math.ceil(due - performance.now()));
+      const request = operation(i, due).then(() => performance.now() - due);
       // It is awaited below.
       request.catch(() => undefined);
       requests.push(request);

@@ -46,6 +46,7 @@ export async function quiet(): Promise<void> {
     await sleep(QUIET_WINDOW_MS);
     if (idleMs() - before > (cpus().length - 0.3) * QUIET_WINDOW_MS) return;
   }
+  console.error('The machine is still busy, which may slow the next round.');
 }
 
 function sumOver(processes: Processes, measure: (pid: number) => number): Usage {

@@ -45,7 +45,9 @@ export async function round(
   await quiet();
   const before = cpuSeconds(subject.processes);
   const started = performance.now();
-  const durations = await load(() => subject[operation](asPatient));
+  const durations = await load((_sequence, due) =>
+    operation === 'submit' ? subject.submit(due) : subject[operation](asPatient),
+  );
   const answered = performance.now();
   const toWebhook = await subject.settle();
   const settled = performance.now();

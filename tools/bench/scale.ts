@@ -70,7 +70,10 @@ async function largerSet(exchange: Exchange): Promise<Row[]> {
     for (const patient of ['short', 'long'] as const) {
       await quiet();
       const submit = (): Promise<unknown> =>
-        exchange.submitFor(patient, sizes[patient], SMALL_DOCUMENT_BYTES);
+        exchange.submitFor(patient, {
+          documents: sizes[patient],
+          documentBytes: SMALL_DOCUMENT_BYTES,
+        });
       durations[patient].push(await timed(submit));
       await exchange.settle();
     }

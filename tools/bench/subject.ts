@@ -14,6 +14,13 @@ interface Stored {
   bytes: Buffer;
 }
 
+interface Sending {
+  documents?: number;
+  documentBytes?: number;
+  /** When it was to be sent, if by a timetable. */
+  due?: number;
+}
+
 const MiB = 2 ** 20;
 
 /** A FHIR R4 server under the workload. It uses nothing but the standard, and checks every answer. */
@@ -61,8 +68,8 @@ export class Subject {
     await this.settle();
   }
 
-  submit(): Promise<unknown> {
-    return this.submitFor(this.idOf('written', this.next.submit++ % this.patients));
+  submit(due?: number): Promise<unknown> {
+    return this.submitFor(this.idOf('written', this.next.submit++ % this.patients), { due });
   }
 
   async search(asPatient = false): Promise<void> {
@@ -141,9 +148,12 @@ export class Subject {
     await this.call('PUT', `/Patient/${id}`, patient(id));
   }
 
-  async submitFor(patient: string, documents = 1, documentBytes?: number): Promise<Stored[]> {
+  async submitFor(
+    patient: string,
+    { documents = 1, documentBytes, due }: Sending = {},
+  ): Promise<Stored[]> {
     const { bundle, contents } = submission(patient, documents, documentBytes);
-    const started = performance.now();
+    const started = due ?? performance.now();
     const { entry = [] } = await this.call<Bundle>('POST', '', bundle);
     const created = entry.filter(({ response }) => response?.status.startsWith('201'));
     assert.equal(created.length, 1 + 2 * documents, `${this.name} did not create a whole set.`);

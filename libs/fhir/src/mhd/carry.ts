@@ -83,7 +83,7 @@ export function compact<Value extends object>(node: Value): Value {
     const value = (node as Node)[name];
     const isEmpty =
       value === undefined || value === null || (Array.isArray(value) && !value.length);
-    if (!isEmpty) given[name] = value;
+    if (!isEmpty && name !== '__proto__') given[name] = value;
   }
   return given as Value;
 }

@@ -42,3 +42,23 @@ it('keeps an old message until its group has had the chance to subscribe', async
   await expect.poll(() => handled).toEqual([value]);
   await bus.close();
 });
+
+it('gives a follower every message once and in order, though it falls too far behind for memory', async () => {
+  const bus = await LocalBus.open(await storeFor(['notes']), ['notes'], silent);
+  const note = (n) => message({ name: 'notes' }, 'key', { n, filler: 'x'.repeat(20_000) }, 'trace');
+  const seen = [];
+  let release;
+  const stuck = new Promise((resolve) => (release = resolve));
+  await bus.subscribe('notes', 'group', async (batch) => {
+    seen.push(...batch.map(({ value }) => JSON.parse(value).n));
+    if (seen.length > 1) await stuck;
+  });
+
+  const order = Array.from({ length: 600 }, (_, n) => n);
+  for (const n of order) {
+    await bus.publish([note(n)]);
+    if (n === 450) release();
+  }
+  await expect.poll(() => seen).toEqual(order);
+  await bus.close();
+});

@@ -56,7 +56,8 @@ export class MongoStore extends Store {
   async find<Value>(collection: Collection<Value>, query: Query): Promise<Row<Value>[]> {
     const { filter, sort, after, limit, maxBytes } = query;
     const keys = filter && !sort && !after && !maxBytes && keysAsked(collection, filter);
-    const shared = keys && (await this.lookupsIn(collection).byKeys({ keys, limit }));
+    const shared =
+      keys && keys.length > 0 && (await this.lookupsIn(collection).byKeys({ keys, limit }));
     if (shared) return shared.map(toRow<Value>);
 
     const hint = hintFor(collection, query);
