@@ -42,7 +42,7 @@ onBothAdapters('Store', (open) => {
     };
     await store.commit([{ ...insert('$odd "id"', value), bytes: EVERY_BYTE }]);
     const row = await store.get(things, '$odd "id"');
-    expect(row.value).toEqual(value);
+    expect({ ...row }.value).toEqual(value);
     expect(row.bytes).toEqual(EVERY_BYTE);
     expect(await store.get(things, 'absent')).toBeUndefined();
   });

@@ -4,7 +4,7 @@ import { Batcher, bisecting, scan, type Collection, type Store, type Transaction
 import { byKey, inRuns, type Bus, type Log, type Message } from './bus.js';
 import { Periodic } from './periodic.js';
 
-/** Messages from one commit, ordered by one key. Row ids begin with the time, and so give the order. */
+/** Messages with one key, from one commit. Row ids begin with the time, and so give the order. */
 interface Parcel {
   key: string;
   messages: Message[];
@@ -46,16 +46,9 @@ export class Outbox {
   /**
    * Adds messages to a transaction, and returns the keys to `flush` once it commits. Pass a `time`
    * that is later than that of any commit that this one follows from, whatever the clocks say.
-   * The `unordered` messages share no key with any other, and so can share a row with these.
    */
-  stage(
-    transaction: Transaction,
-    messages: readonly Message[],
-    time = Date.now(),
-    unordered: readonly Message[] = [],
-  ): string[] {
-    const groups = byKey(messages.length > 0 ? messages : unordered);
-    if (messages[0]) groups.get(messages[0].key)?.push(...unordered);
+  stage(transaction: Transaction, messages: readonly Message[], time = Date.now()): string[] {
+    const groups = byKey(messages);
     for (const [key, group] of groups) {
       for (const run of inRuns(group, PARCEL_BYTES)) {
         transaction.put(OUTBOX, `${new Date(time).toISOString()} ${uuidv7()}`, {

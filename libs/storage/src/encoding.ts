@@ -15,7 +15,16 @@ export interface Encoded {
 
 /** A row as either adapter gives it. */
 export class DecodedRow<Value> implements Row<Value> {
-  #value?: Value;
+  /** It is each row's own, and not the prototype's, so that a row that is spread keeps its value. */
+  static readonly #VALUE = {
+    enumerable: true,
+    get(this: DecodedRow<unknown>): unknown {
+      return (this.#parsed ??= JSON.parse(this.json));
+    },
+  };
+
+  declare readonly value: Value;
+  #parsed?: unknown;
 
   constructor(
     readonly id: string,
@@ -23,10 +32,8 @@ export class DecodedRow<Value> implements Row<Value> {
     readonly json: string,
     readonly bytes?: Buffer,
     readonly outline?: string,
-  ) {}
-
-  get value(): Value {
-    return (this.#value ??= JSON.parse(this.json) as Value);
+  ) {
+    Object.defineProperty(this, 'value', DecodedRow.#VALUE);
   }
 }
 

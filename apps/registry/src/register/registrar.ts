@@ -111,9 +111,9 @@ export class Registrar implements OnApplicationBootstrap {
         ...partyEvents.map((event) =>
           message(TOPICS.partyEvents, event.party.name, event, correlationId),
         ),
+        ...(isRelayed ? [message(TOPICS.outcomes, id, outcome, correlationId)] : []),
       ];
-      const verdict = isRelayed ? [message(TOPICS.outcomes, id, outcome, correlationId)] : [];
-      return { outcome, keys: this.outbox.stage(transaction, messages, time, verdict) };
+      return { outcome, keys: this.outbox.stage(transaction, messages, time) };
     });
   }
 }
