@@ -64,12 +64,14 @@ export async function compare(subjects: Subject[], plan: Plan): Promise<Map<Subj
   for (const subject of subjects) {
     console.error(`${subject.name}: streaming ${plan.streamMebibytes} MiB`);
     await quiet();
-    reportOf(subject).stream = await subject.stream(plan.streamMebibytes).catch((error: Error) => {
-      // A peer may have a lower limit, which is no reason to lose the rest.
-      if (subject instanceof Exchange) throw error;
-      console.error(error.message);
-      return undefined;
-    });
+    reportOf(subject).stream = await subject
+      .stream(plan.streamMebibytes)
+      .catch((error: unknown) => {
+        // A peer may have a lower limit, which is no reason to lose the rest.
+        if (subject instanceof Exchange) throw error;
+        console.error((error as Error).message);
+        return undefined;
+      });
   }
 
   console.error('idling');

@@ -45,7 +45,7 @@ export class Exchange extends Subject {
       return [services.length > 1 ? 'cartulary' : services.join(), [child.pid ?? 0]] as const;
     });
     const nginx = proxy && { nginx: [proxy.pid ?? 0] };
-    return { ...Object.fromEntries(own), ...nginx, ...this.shared } as Processes;
+    return { ...Object.fromEntries(own), ...nginx, ...this.shared };
   }
 
   override async prepare(): Promise<void> {
@@ -101,8 +101,10 @@ export class Exchange extends Subject {
   }
 
   private async until(duty: string, isDone: () => Promise<boolean>): Promise<void> {
-    for (const deadline = Date.now() + SETTLE_MS; !(await isDone()); await sleep(20))
+    for (const deadline = Date.now() + SETTLE_MS; !(await isDone());) {
       assert.ok(Date.now() < deadline, `${this.name} did not ${duty} in time.`);
+      await sleep(20);
+    }
   }
 
   private async counter(service: 'registry' | 'notification', name: string): Promise<number> {

@@ -56,8 +56,10 @@ async function softwareAt(url: string): Promise<string> {
       'GET',
       '/metadata',
     )
-    .catch((error: Error) => {
-      throw new Error(`The peer at ${url} gives no CapabilityStatement: ${error.message}`);
+    .catch((error: unknown) => {
+      throw new Error(
+        `The peer at ${url} gives no CapabilityStatement: ${(error as Error).message}`,
+      );
     })
     .finally(() => client.close());
   const { fhirVersion = 'of no stated release', software } = statement ?? {};

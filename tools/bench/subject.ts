@@ -93,7 +93,7 @@ export class Subject {
 
   async fetch(asPatient = false): Promise<void> {
     const { patient, path, bytes } = this.stored[this.next.fetch++ % this.stored.length] as Stored;
-    const token = await this.tokenFor(asPatient ? patient : undefined);
+    const token = await this.tokenFor?.(asPatient ? patient : undefined);
     const headers = { accept: CONTENT_TYPE, ...bearer(token) };
     const fetched = await this.fhir.send({ method: 'GET', path, headers });
     assert.ok(fetched.equals(bytes), `${this.name} changed a document’s bytes.`);
@@ -121,7 +121,7 @@ export class Subject {
     const blocks = Array.from({ length: mebibytes }, () => randomBytes(MiB));
     const [sent, fetched] = [createHash('sha1'), createHash('sha1')];
     for (const block of blocks) sent.update(block);
-    const token = bearer(await this.tokenFor());
+    const token = bearer(await this.tokenFor?.());
 
     let path = '';
     const inMs = await timed(async () => {
@@ -171,7 +171,7 @@ export class Subject {
     json?: object,
     asPatient?: string,
   ): Promise<Answer> {
-    return this.fhir.call<Answer>(method, path, json, await this.tokenFor(asPatient));
+    return this.fhir.call<Answer>(method, path, json, await this.tokenFor?.(asPatient));
   }
 
   /**
@@ -187,9 +187,8 @@ export class Subject {
     return this.fhir.close();
   }
 
-  protected tokenFor(_patient?: string): Promise<string | undefined> {
-    return Promise.resolve(undefined);
-  }
+  /** A server with access control gives a token: a client's, or that of this patient. */
+  protected tokenFor?(patient?: string): Promise<string | undefined>;
 
   private idOf(use: 'read' | 'written', i: number): string {
     return `${use}-${this.run}-${i}`;

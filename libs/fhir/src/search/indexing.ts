@@ -27,7 +27,6 @@ import {
   tokenTerms,
   typedTerms,
 } from './index-values.js';
-import type { Parameter } from './parameter.js';
 import { indexedFor, type NamedParameter } from './parameters.js';
 import { besideField, containedPrefix, exactTerm, PRESENT, targetTerm } from './terms.js';
 

@@ -29,7 +29,9 @@ export async function writerFor(database: Database.Database): Promise<Writer> {
   const [own, connection] = [(thread ??= new Thread()), ++connections];
   const writer: Writer = {
     commit: (changes) => own.send({ kind: 'commit', connection, changes }),
-    close: async () => void (await own.send({ kind: 'close', connection })),
+    async close() {
+      await own.send({ kind: 'close', connection });
+    },
   };
   await own
     .send({ kind: 'open', connection, path: database.name })
