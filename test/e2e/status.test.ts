@@ -148,7 +148,7 @@ onBothSetups('Status and history', (api, deployment) => {
     expect((await api.bytes(url).expect(200)).body).toEqual(bytes);
 
     await api.setStatus(reference, 'entered-in-error').expect(200);
-    await expect.poll(() => fetchStatus(url)).toBe(410);
+    expect(await fetchStatus(url)).toBe(410);
     await api.get(`${url}/_history/1?_format=json`).expect(410);
     expect(await copiesOf(deployment, bytes)).toBe(1);
     expect(

@@ -23,6 +23,15 @@ export class Settler implements OnApplicationBootstrap {
     return this.consumers.consume(TOPICS.outcomes, ({ payload }) => this.settle(payload));
   }
 
+  /**
+   * Acts at once on a verdict that changes how bytes are served, so that its sender reads what they
+   * wrote. If that fails, the verdict is still on the bus.
+   */
+  async settleIfUrgent({ outcome, contexts }: Receipt): Promise<void> {
+    if (outcome && outcome.withdrawnBinaries.length + contexts.length > 0)
+      await this.settle(outcome).catch(() => undefined);
+  }
+
   private async settle(outcome: Outcome): Promise<void> {
     const blobs = await transact(this.store, async (transaction) => {
       const receipt = await transaction.get(RECEIPTS, outcome.submission);

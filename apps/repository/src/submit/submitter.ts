@@ -20,6 +20,7 @@ import { Binaries } from '../binaries/binaries.js';
 import { answerFor, formOf, queuedAnswer, timeoutAnswer } from '../receipts/answers.js';
 import { disclose } from '../receipts/disclosure.js';
 import { RECEIPTS, receiptFor, type Receipt, type Form } from '../receipts/receipt.js';
+import { Settler } from '../receipts/settler.js';
 import { Verdicts } from '../receipts/verdicts.js';
 import { draft } from './draft.js';
 import { earlierResult, idempotencyOf, type Idempotency } from './idempotency.js';
@@ -70,6 +71,7 @@ export class Submitter {
     private readonly permits: Permits,
     private readonly intake: Intake,
     private readonly verdicts: Verdicts,
+    private readonly settler: Settler,
     private readonly settings: Settings,
     private readonly policy: Policy,
     private readonly log: Logger,
@@ -121,6 +123,7 @@ export class Submitter {
       return { receipt, published: true };
     }
     const settled = await wait.settled;
+    await this.settler.settleIfUrgent(settled);
     return { receipt: settled, published: settled.outcome !== undefined };
   }
 
