@@ -32,8 +32,11 @@ export class Scribe implements OnApplicationBootstrap {
 
   /** An activity may come again, and in another message if its first commit was in doubt. */
   private async write(activities: Activity[]): Promise<void> {
+    let attempts = 0;
     const entered = await transact(this.store, async (transaction) => {
-      const known = await Promise.all(activities.map(({ id }) => transaction.get(AUDIT, id)));
+      // A repeat is rare, and its insert would fail, so only a second attempt looks first.
+      const ids = attempts++ === 0 ? [] : activities.map(({ id }) => id);
+      const known = await Promise.all(ids.map((id) => transaction.get(AUDIT, id)));
       const fresh = activities.filter((_, i) => !known[i]);
       await enter(transaction, fresh, this.settings.fhirBase);
       return fresh.length;

@@ -51,7 +51,8 @@ export class Rights {
     const isLay = fhirUser !== '' && !STAFF.test(fhirUser);
 
     this.scopes = scopes
-      .flatMap((text) => parseScope(text) ?? [])
+      .map(parseScope)
+      .filter((scope) => scope !== undefined)
       .map((scope) =>
         isLay && scope.context === 'user' ? { ...scope, context: 'patient' } : scope,
       );
@@ -117,7 +118,7 @@ export class Rights {
   }
 
   private contextsFor(types: Types, verbs: Verb[]): Scope['context'][] {
-    const wanted = ['*', types].flat();
+    const wanted = ['*'].concat(types);
     return this.scopes
       .filter((scope) => wanted.includes(scope.type))
       .filter((scope) => verbs.some((verb) => scope.verbs.includes(verb)))

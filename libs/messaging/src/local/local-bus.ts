@@ -28,6 +28,8 @@ const REPLAY_MS = 1000;
 export class LocalBus extends Bus {
   readonly isPublic = false;
   private readonly appended = new EventEmitter().setMaxListeners(0);
+  /** A listener is promised nothing durable, so it does not wait for the disk. */
+  private readonly offered = new EventEmitter().setMaxListeners(0);
   private readonly stopping = new AbortController();
   private readonly followers: Promise<void>[] = [];
   private readonly positions = new Map<string, Record<string, string>>();
@@ -84,7 +86,7 @@ export class LocalBus extends Bus {
   }
 
   listen(topic: string, listener: (message: Message) => void): Promise<void> {
-    this.appended.on(topic, ({ value }: Entry) => listener(value));
+    this.offered.on(topic, listener);
     return Promise.resolve();
   }
 
@@ -143,7 +145,9 @@ export class LocalBus extends Bus {
     const inserts = entries.map(({ id, value }): Write => {
       return { kind: 'insert', collection: logOf(value.topic), id, value };
     });
-    await this.store.commit([...inserts, ...alongside]);
+    const committed = this.store.commit([...inserts, ...alongside]);
+    for (const message of messages) this.offered.emit(message.topic, message);
+    await committed;
     for (const entry of entries) this.appended.emit(entry.value.topic, entry);
   }
 

@@ -13,7 +13,7 @@ export type Answer = { isDone: boolean } | { error: { message: string; code?: st
 
 /** A page that many commits change is copied into the file once for so many pages of the log. */
 const CHECKPOINT_PAGES = 4000;
-const CACHE_KIB = 4096;
+const CACHE_KIB = 8192;
 
 const connections = new Map<number, { database: Database.Database; committer: Committer }>();
 
