@@ -23,6 +23,13 @@ export async function bytesStored({
       sizes[`the ${service}`] = Number(storageSize);
       sizes[`the ${service}’s indexes`] = Number(indexSize);
     }
+    // Each set has one line, and nothing else has yet.
+    const trail = client.db(`${namespace}_registry`).collection('audit');
+    const [{ storageStats } = {}] = await trail
+      .aggregate<{ storageStats?: Record<string, number> }>([{ $collStats: { storageStats: {} } }])
+      .toArray();
+    sizes['its audit line alone'] = storageStats?.storageSize ?? NaN;
+    sizes['that line’s indexes'] = storageStats?.totalIndexSize ?? NaN;
     return sizes;
   } finally {
     await client.close();
