@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import { request } from 'undici';
 import {
   CLI,
@@ -17,10 +17,11 @@ import { obtainServers } from '../deployment/servers.js';
 import { script, using, wholeNumber } from '../script.js';
 import { Client } from './client.js';
 import { drive } from './load.js';
+import { onlyOption } from './stage.js';
 import { patient, PATIENTS, submission } from './workload.js';
 
 const { only, sets, mebibytes } = new Command('tsx tools/bench/maintenance.ts')
-  .addOption(new Option('--only <setup>', 'Measure one set-up.').choices(['standalone', 'cluster']))
+  .addOption(onlyOption())
   .option('--sets <count>', 'How many sets are stored.', wholeNumber, 2000)
   .option('--mebibytes <count>', 'The size of the one large document.', wholeNumber, 1024)
   .parse()

@@ -4,10 +4,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { constants, createGzip } from 'node:zlib';
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import { request } from 'undici';
 import { startStandalone, startWholeCluster, type Instance } from '../deployment/deployment.js';
 import { script, using, wholeNumber } from '../script.js';
+import { onlyOption } from './stage.js';
 
 const MiB = 2 ** 20;
 const INLINE_MIB = 90;
@@ -18,7 +19,7 @@ type Setup = keyof typeof SETUPS;
 type Headers = Record<string, string>;
 
 const { only, size, parallel, json } = new Command('npm run bench:memory --')
-  .addOption(new Option('--only <setup>', 'Measure one set-up.').choices(Object.keys(SETUPS)))
+  .addOption(onlyOption())
   .option('--size <MiB>', 'The size of a streamed document.', wholeNumber, 1024)
   .option('--parallel <count>', 'How many inline requests are sent at once.', wholeNumber, 16)
   .option('--json', 'Print the results as JSON.')

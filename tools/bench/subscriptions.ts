@@ -1,11 +1,12 @@
 // `npm run bench:subscriptions`: what other patients' subscriptions add to the cost of an event.
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import { startCluster, startStandalone, type Deployment } from '../deployment/deployment.js';
 import { obtainServers } from '../deployment/servers.js';
 import { startReceiver } from '../receiver.js';
 import { script, using, wholeNumber } from '../script.js';
 import { Crowd, type Round } from './crowd.js';
 import { median } from './load.js';
+import { onlyOption } from './stage.js';
 
 const SIZES = [10, 10_000] as const;
 
@@ -18,7 +19,7 @@ const SETUPS = {
 type Setup = keyof typeof SETUPS;
 
 const { only, rounds, sets, json } = new Command('npm run bench:subscriptions --')
-  .addOption(new Option('--only <setup>', 'Measure one set-up.').choices(Object.keys(SETUPS)))
+  .addOption(onlyOption())
   .option('--rounds <count>', 'How often the two servers take turns.', wholeNumber, 5)
   .option('--sets <count>', 'How many sets each gets in a round.', wholeNumber, 200)
   .option('--json', 'Print the results as JSON.')

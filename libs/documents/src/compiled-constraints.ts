@@ -1,7 +1,7 @@
 // class-validator gathers and sorts a model's constraints anew for each object. This does so once.
 import { getMetadataStorage, ValidationTypes, type MetadataStorage } from 'class-validator';
+import type { Model } from './validation.js';
 
-type Model = new () => object;
 type Node = Record<string, unknown>;
 type Constraint = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number];
 type NestedModels = (model: Model) => Record<string, Model>;

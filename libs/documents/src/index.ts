@@ -7,6 +7,7 @@ export * from './copy.js';
 export * from './deliveries.js';
 export * from './events.js';
 export * from './failures.js';
+export * from './group-by.js';
 export * from './messages/activities.js';
 export * from './messages/inquiry.js';
 export * from './messages/outcome.js';

@@ -1,4 +1,4 @@
-import type { Topic } from '#documents';
+import { groupBy, type Topic } from '#documents';
 
 export interface Message {
   topic: string;
@@ -91,11 +91,5 @@ export function inRuns(messages: readonly Message[], maxBytes: number): Message[
 
 /** Groups messages by key, keeping their order. */
 export function byKey(messages: readonly Message[]): Map<string, Message[]> {
-  const groups = new Map<string, Message[]>();
-  for (const item of messages) {
-    const group = groups.get(item.key);
-    if (group) group.push(item);
-    else groups.set(item.key, [item]);
-  }
-  return groups;
+  return groupBy(messages, ({ key }) => key);
 }

@@ -23,7 +23,7 @@ export interface Row<Value> {
   /** It is parsed when first asked for. */
   readonly value: Value;
   json: string;
-  /** Only `find` gives it. */
+  /** `get` may leave it out. */
   outline?: string;
   /** Bytes kept beside the value: small documents, which thereby join the group commit. */
   bytes?: Buffer;

@@ -13,7 +13,7 @@ import { inPages, LOG, pageId, UNLOGGED, type LogPage } from './log.js';
 
 /** Events gather for a moment, so that many share a page and a commit. */
 const GATHER_MS = { quiet: 25, busy: 200 };
-/** More commits than this in one page mean that they are coming fast. */
+/** So many commits in one page mean that they are coming fast. */
 const BUSY_FROM = 8;
 const BATCH = 100;
 /** The sweep finds what a crash left unlogged. */

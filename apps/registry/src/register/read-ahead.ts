@@ -3,14 +3,13 @@ import {
   isManifest,
   isShared,
   localId,
-  localTarget,
   type Shared,
   type Submission,
 } from '#documents';
-import { digestId, type Transaction } from '#storage';
+import type { Transaction } from '#storage';
 import { Directory } from '../parties/directory.js';
 import { BINARY_USES } from './binaries.js';
-import { UNIQUE_IDS } from './unique-ids.js';
+import { holderOf } from './unique-ids.js';
 
 /**
  * Asks at once for the rows that the rules will want of most new sets, and would ask for in turn.
@@ -19,18 +18,17 @@ import { UNIQUE_IDS } from './unique-ids.js';
 export async function readAhead(transaction: Transaction, { entries }: Submission): Promise<void> {
   if (entries.some(({ criteria }) => criteria !== undefined)) return;
   const reads: Promise<unknown>[] = [];
-  const parties = new Set<string>();
+  const directory = new Directory(transaction);
   for (const { action, resource } of entries) {
     if (action !== 'create' || !resource || !isShared(resource)) continue;
-    const { system, value } = resource.masterIdentifier ?? {};
-    if (value) reads.push(transaction.get(UNIQUE_IDS, digestId(system, value)));
+    const { masterIdentifier } = resource;
+    if (masterIdentifier?.value) reads.push(holderOf({ transaction }, masterIdentifier));
     for (const id of binariesOf(resource)) reads.push(transaction.get(BINARY_USES, id));
     const recipients = (isManifest(resource) && resource.recipient) || [];
     for (const { reference = '' } of [resource.subject ?? {}, ...recipients])
-      if (localTarget(reference)) parties.add(reference);
+      reads.push(directory.party(reference));
   }
-  const directory = new Directory(transaction);
-  await Promise.all([...reads, ...[...parties].map((party) => directory.party(party))]);
+  await Promise.all(reads);
 }
 
 function binariesOf(record: Shared): string[] {

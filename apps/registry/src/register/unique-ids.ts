@@ -13,7 +13,7 @@ import type { Ledger } from './ledger.js';
 export const UNIQUE_IDS: Collection<UniqueIdHolder> = { name: 'unique-ids' };
 
 export function holderOf(
-  ledger: Ledger,
+  ledger: Pick<Ledger, 'transaction'>,
   { system, value }: Identifier,
 ): Promise<UniqueIdHolder | undefined> {
   return ledger.transaction.get(UNIQUE_IDS, digestId(system, value));

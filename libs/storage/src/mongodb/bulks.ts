@@ -1,4 +1,5 @@
 import { MongoClientBulkWriteError, MongoServerError, type ClientSession, type Db } from 'mongodb';
+import { groupBy } from '#documents';
 import { ABOUT } from '../format.js';
 import { WriteConflict, type Write } from '../store.js';
 import { toModels, toOperation, type StoredRow } from './documents.js';
@@ -27,15 +28,15 @@ export async function canSpanCollections(database: Db, wireVersion: number): Pro
 /** As few bulks as the server allows: one or two, or else one for each kind of write to each collection. */
 export function toBulks(database: Db, writes: readonly Write[], canSpan: boolean): Bulk[] {
   // The server takes like writes faster when they stand together.
-  const runs = grouped(
+  const runs = groupBy(
     writes,
     (write) => `${write.collection.name} ${write.kind} ${isGuarded(write)}`,
   );
   // Counting is the only way to tell that a write missed its row, so the two kinds of deletion go apart.
   const isCounting = writes.some((write) => write.kind === 'delete' && isGuarded(write));
-  const bulks = grouped(runs, (run) => (canSpan ? isCounting && !isGuarded(run[0]) : run));
+  const bulks = groupBy(runs.values(), (run) => (canSpan ? isCounting && !isGuarded(run[0]) : run));
 
-  return bulks.map((own): Bulk => {
+  return [...bulks.values()].map((own): Bulk => {
     const models = own.flatMap((run) => toModels(database.databaseName, run));
     const guarded = own.filter(([first]) => isGuarded(first)).flat();
     const deletions = guarded.filter(({ kind }) => kind === 'delete').length;
@@ -53,18 +54,6 @@ export function toBulks(database: Db, writes: readonly Write[], canSpan: boolean
 
 function isGuarded(write: Write): boolean {
   return write.kind === 'insert' || write.revision !== undefined;
-}
-
-function grouped<Item>(
-  items: readonly Item[],
-  keyOf: (item: Item) => unknown,
-): [Item, ...Item[]][] {
-  const groups = new Map<unknown, [Item, ...Item[]]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
 }
 
 /** The client wraps the server's error in one without the code or labels that say what to do. */

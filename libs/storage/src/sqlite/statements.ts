@@ -3,7 +3,7 @@ import type { Database, Statement } from 'better-sqlite3';
 /** Searches come in endless shapes, so the cache is bounded. */
 const MAX_STATEMENTS = 500;
 
-/** One connection's prepared statements. Those that give rows give each as an array. */
+/** The reading connection's prepared statements. They give each row as an array. */
 export class Statements {
   private readonly prepared = new Map<string, Statement>();
   private readonly lookups = new Map<string, Statement>();
@@ -24,8 +24,8 @@ export class Statements {
     let statement = this.prepared.get(text);
     if (!statement) {
       if (this.prepared.size === MAX_STATEMENTS) this.prepared.clear();
-      statement = this.database.prepare(text);
-      this.prepared.set(text, statement.reader ? statement.raw() : statement);
+      statement = this.database.prepare(text).raw();
+      this.prepared.set(text, statement);
     }
     return statement;
   }
