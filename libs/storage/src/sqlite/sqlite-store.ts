@@ -27,6 +27,11 @@ type Columns = [
 
 /** Each commit empties a reader's cache, since it comes by another connection. */
 const CACHE_KIB = 2048;
+/**
+ * A document's row is about 5 KiB, and what overflows its page is read from the file each time.
+ * A file keeps the size that it was made with.
+ */
+const PAGE_BYTES = 16_384;
 
 /** A table for each collection, and beside it a table of its key terms. */
 export class SqliteStore extends Store {
@@ -48,6 +53,7 @@ export class SqliteStore extends Store {
     let writer: Writer | undefined;
     try {
       database = new Database(path);
+      database.pragma(`page_size = ${PAGE_BYTES}`);
       database.pragma('journal_mode = WAL');
       database.pragma('synchronous = FULL');
       database.pragma(`cache_size = -${CACHE_KIB}`);

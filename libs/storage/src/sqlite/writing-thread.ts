@@ -11,8 +11,8 @@ export type Order =
 /** Orders are answered in turn. An error would lose its code on the way between threads. */
 export type Answer = { isDone: boolean } | { error: { message: string; code?: string } };
 
-/** A page that many commits change is copied into the file once for so many pages of the log. */
-const CHECKPOINT_PAGES = 4000;
+/** A page that many commits change is copied into the file once for so much of the log. */
+const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 const CACHE_KIB = 8192;
 
 const connections = new Map<number, { database: Database.Database; committer: Committer }>();
@@ -22,7 +22,8 @@ function obey(order: Order): boolean {
     const database = new Database(order.path, { fileMustExist: true });
     connections.set(order.connection, { database, committer: new Committer(database) });
     database.pragma('synchronous = FULL');
-    database.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
+    const pageBytes = database.pragma('page_size', { simple: true }) as number;
+    database.pragma(`wal_autocheckpoint = ${CHECKPOINT_BYTES / pageBytes}`);
     database.pragma(`cache_size = -${CACHE_KIB}`);
     return true;
   }
