@@ -7,7 +7,7 @@ import {
   type RecordResource,
   type RecordType,
 } from '#documents';
-import { indexOf, PRESENT } from '#fhir';
+import { patientIndexOf, PRESENT } from '#fhir';
 import type { Directory } from '../parties/directory.js';
 
 /** The records of one patient: what a search by `patient` finds, and the directory that they draw on. */
@@ -28,6 +28,7 @@ export class Compartment {
     return new Compartment(patient, names, identifierNames(party?.identifier));
   }
 
+  /** It may ask only about ids and the `patient` parameter, since `holds` indexes no other. */
   filterFor(type: RecordType): Filter {
     const { names } = this;
     switch (type) {
@@ -52,7 +53,7 @@ export class Compartment {
   }
 
   holds(record: RecordResource): boolean {
-    return matches(this.filterFor(record.resourceType), record.id ?? '', indexOf(record));
+    return matches(this.filterFor(record.resourceType), record.id ?? '', patientIndexOf(record));
   }
 
   /** Whether to ask for this name may be to ask for the patient. */

@@ -4,6 +4,7 @@ import {
   identifiersOf,
   isManifest,
   isParty,
+  RECORD_TYPES,
   targetType,
   type Coding,
   type Identifier,
@@ -64,6 +65,15 @@ export function indexBy(parameters: readonly NamedParameter[], resource: Resourc
 const LIST_ONLY = indexedFor('List').filter(
   ({ field }) => !indexedFor('DocumentManifest').some((own) => own.field === field),
 );
+
+const BY_PATIENT = new Map(
+  RECORD_TYPES.map((type) => [type, indexedFor(type).filter(({ name }) => name === 'patient')]),
+);
+
+/** The part of `indexOf` that says which patient a record is about. */
+export function patientIndexOf(record: RecordResource): IndexValues {
+  return indexBy(BY_PATIENT.get(record.resourceType) ?? [], record);
+}
 
 /** The names under which a record is filed for a reference parameter. */
 export function namesBy(parameter: NamedParameter, record: Resource): string[] {
