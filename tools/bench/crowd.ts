@@ -6,6 +6,7 @@ import type { Deployment } from '../deployment/deployment.js';
 import type { Receiver } from '../receiver.js';
 import { Client } from './client.js';
 import { drive, median } from './load.js';
+import { countersOf } from './metrics.js';
 import { patient, RECIPIENT, submission } from './workload.js';
 
 export interface Round {
@@ -79,14 +80,10 @@ export class Crowd {
   }
 
   private async handled(): Promise<{ seconds: number; events: number }> {
-    const port = this.deployment.instances.find(({ services }) =>
-      services.includes('notification'),
-    )?.port;
-    const text = await (await fetch(`http://127.0.0.1:${port ?? 0}/metrics`)).text();
-    const read = (pattern: RegExp): number => Number(pattern.exec(text)?.[1] ?? 0);
+    const count = await countersOf(this.deployment, 'notification');
     return {
-      seconds: read(/^cartulary_event_handling_seconds_total (.+)/m),
-      events: read(/^cartulary_messages_total\{.*"registry-events".*\} (.+)/m),
+      seconds: count('event_handling_seconds'),
+      events: count('messages', 'registry-events'),
     };
   }
 }

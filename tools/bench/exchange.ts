@@ -3,8 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { signToken } from '#platform';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Receiver } from '../receiver.js';
-import { bearer, Client } from './client.js';
+import { Client } from './client.js';
 import { CLIENTS, timed } from './load.js';
+import { countersOf } from './metrics.js';
 import type { Processes } from './processes.js';
 import { Subject } from './subject.js';
 import { RECIPIENT } from './workload.js';
@@ -67,15 +68,15 @@ export class Exchange extends Subject {
     owed.sets.clear();
     told.clear();
 
-    const recorded = 'delivery_attempts_total{result="delivered"}';
-    await this.until(
-      'record its deliveries',
-      async () => (await this.counter('notification', recorded)) >= this.delivered,
-    );
-    await this.until(
-      'audit',
-      async () => (await this.counter('registry', 'audited_requests_total')) >= owed.lines,
-    );
+    const token = await this.tokenFor();
+    await this.until('record its deliveries', async () => {
+      const count = await countersOf(this.deployment, 'notification', token);
+      return count('delivery_attempts', 'delivered') >= this.delivered;
+    });
+    await this.until('audit', async () => {
+      const count = await countersOf(this.deployment, 'registry', token);
+      return count('audited_requests') >= owed.lines;
+    });
     return durations;
   }
 
@@ -105,15 +106,5 @@ export class Exchange extends Subject {
       assert.ok(Date.now() < deadline, `${this.name} did not ${duty} in time.`);
       await sleep(20);
     }
-  }
-
-  private async counter(service: 'registry' | 'notification', name: string): Promise<number> {
-    const { port = 0 } =
-      this.deployment.instances.find(({ services }) => services.includes(service)) ?? {};
-    const headers = bearer(await this.tokenFor());
-    const text = await (await fetch(`http://127.0.0.1:${port}/metrics`, { headers })).text();
-    const line = text.split('\n').find((own) => own.startsWith(`cartulary_${name} `));
-    assert.ok(line, `${this.name} has no metric ${name}.`);
-    return Number(line.split(' ').at(-1));
   }
 }

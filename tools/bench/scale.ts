@@ -92,16 +92,15 @@ async function largerSet(exchange: Exchange): Promise<Row[]> {
     `_sort=-date&_count=${PAGE}&_total=none`,
   ]) {
     console.error(`paging with ${query}`);
-    await quiet();
-    const pages = await exchange.pageThrough('long', FACTOR * documents, query);
-    const tenth = Math.ceil(pages.length / 10);
-    rows.push(
-      compared(
-        `first and last pages of ${query}, ms`,
-        median(pages.slice(0, tenth)),
-        median(pages.slice(-tenth)),
-      ),
-    );
+    const [first, last] = [[] as number[], [] as number[]];
+    for (let i = 0; i < rounds; i++) {
+      await quiet();
+      const pages = await exchange.pageThrough('long', FACTOR * documents, query);
+      const tenth = Math.ceil(pages.length / 10);
+      first.push(...pages.slice(0, tenth));
+      last.push(...pages.slice(-tenth));
+    }
+    rows.push(compared(`first and last pages of ${query}, ms`, median(first), median(last)));
   }
   return rows;
 }
