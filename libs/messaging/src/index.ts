@@ -1,6 +1,7 @@
 export * from './backlog.js';
 export * from './bus.js';
 export * from './consumers.js';
+export * from './courier.js';
 export type { DeadLetter } from './dead-letters.js';
 export type { KafkaOptions } from './kafka/connection.js';
 export * from './local/local-backlog.js';

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { localTarget, TOPICS, type Finding, type Inquiry } from '#documents';
-import { Bus, Consumers, message } from '#messaging';
+import { Bus, Consumers, Courier, message } from '#messaging';
 import { Store, Transaction } from '#storage';
 import { Directory } from '../parties/directory.js';
 import { Catalog } from '../records/catalog.js';
@@ -20,9 +20,10 @@ export class Inquiries implements OnApplicationBootstrap {
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
+    const courier = new Courier(this.bus);
     await this.consumers.consume(TOPICS.inquiries, async ({ payload, correlationId }) => {
       const finding = await this.answer(payload);
-      await this.bus.publish([message(TOPICS.findings, payload.id, finding, correlationId)]);
+      await courier.send(message(TOPICS.findings, payload.id, finding, correlationId));
     });
   }
 
