@@ -1,8 +1,8 @@
 export * from './backlog.js';
 export * from './bus.js';
 export * from './consumers.js';
-export * from './courier.js';
 export type { DeadLetter } from './dead-letters.js';
+export * from './group-publisher.js';
 export type { KafkaOptions } from './kafka/connection.js';
 export * from './local/local-backlog.js';
 export * from './local/local-bus.js';

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { localTarget, TOPICS, type Finding, type Inquiry } from '#documents';
-import { Bus, Consumers, Courier, message } from '#messaging';
+import { Bus, Consumers, GroupPublisher, message } from '#messaging';
 import { Store, Transaction } from '#storage';
 import { Directory } from '../parties/directory.js';
 import { Catalog } from '../records/catalog.js';
@@ -20,10 +20,10 @@ export class Inquiries implements OnApplicationBootstrap {
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    const courier = new Courier(this.bus);
+    const publisher = new GroupPublisher(this.bus);
     await this.consumers.consume(TOPICS.inquiries, async ({ payload, correlationId }) => {
       const finding = await this.answer(payload);
-      await courier.send(message(TOPICS.findings, payload.id, finding, correlationId));
+      await publisher.send(message(TOPICS.findings, payload.id, finding, correlationId));
     });
   }
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { TOPICS, Unavailable, type Finding, type Inquiry } from '#documents';
-import { Bus, Consumers, Courier, message } from '#messaging';
+import { Bus, Consumers, GroupPublisher, message } from '#messaging';
 
 const PATIENCE_MS = 10_000;
 
@@ -13,13 +13,13 @@ const PATIENCE_MS = 10_000;
 @Injectable()
 export class Inquirer implements OnApplicationBootstrap {
   private readonly findings = new EventEmitter();
-  private readonly courier: Courier;
+  private readonly publisher: GroupPublisher;
 
   constructor(
     private readonly bus: Bus,
     private readonly consumers: Consumers,
   ) {
-    this.courier = new Courier(bus);
+    this.publisher = new GroupPublisher(bus);
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -38,7 +38,7 @@ export class Inquirer implements OnApplicationBootstrap {
     );
     const [[finding]] = await Promise.all([
       answer as Promise<[Finding]>,
-      this.courier.send(message(TOPICS.inquiries, id, { ...question, id }, correlationId)),
+      this.publisher.send(message(TOPICS.inquiries, id, { ...question, id }, correlationId)),
     ]);
     return finding;
   }

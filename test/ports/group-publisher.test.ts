@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it, vi } from 'vitest';
-import { Courier, message } from '#messaging';
+import { GroupPublisher, message } from '#messaging';
 import { onBothAdapters } from '../support/adapters.js';
 
 const note = (key, text = '') => message({ name: 'notes' }, key, { text }, 'trace-1');
@@ -11,14 +11,14 @@ async function keysHeard(bus) {
   return () => [...keys].sort();
 }
 
-onBothAdapters('Courier', (open) => {
+onBothAdapters('GroupPublisher', (open) => {
   it('publishes together the messages that come at once', async () => {
     const bus = await open.bus('together', ['notes']);
     const heard = await keysHeard(bus);
     const publish = vi.spyOn(bus, 'publish');
-    const courier = new Courier(bus);
+    const publisher = new GroupPublisher(bus);
 
-    await Promise.all(['a', 'b', 'c'].map((key) => courier.send(note(key))));
+    await Promise.all(['a', 'b', 'c'].map((key) => publisher.send(note(key))));
     expect(publish).toHaveBeenCalledOnce();
     await expect.poll(heard).toEqual(['a', 'b', 'c']);
   });
@@ -26,11 +26,11 @@ onBothAdapters('Courier', (open) => {
   it.runIf(open.database)('fails only the message that the broker refuses', async () => {
     const bus = await open.bus('refused', ['notes']);
     const heard = await keysHeard(bus);
-    const courier = new Courier(bus);
+    const publisher = new GroupPublisher(bus);
     const tooLarge = note('b', randomBytes(20 * 1024 * 1024).toString('base64'));
 
     const results = await Promise.allSettled(
-      [note('a'), tooLarge, note('c')].map((item) => courier.send(item)),
+      [note('a'), tooLarge, note('c')].map((item) => publisher.send(item)),
     );
     expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
     expect(results[1].reason.type).toBe('MESSAGE_TOO_LARGE');

@@ -5,7 +5,7 @@ import type { Bus, Message } from './bus.js';
  * Publishes single messages that need no outbox. Those that come at once share a request, which
  * costs Kafka and its client little more than one message does.
  */
-export class Courier {
+export class GroupPublisher {
   private readonly batcher: Batcher<Message>;
 
   constructor(bus: Bus) {
