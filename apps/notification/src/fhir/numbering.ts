@@ -3,7 +3,7 @@ import {
   type OnApplicationBootstrap,
   type OnApplicationShutdown,
 } from '@nestjs/common';
-import { where } from '#documents';
+import { groupBy, where } from '#documents';
 import { Periodic } from '#messaging';
 import { Logger } from '#platform';
 import { Store, type Collection } from '#storage';
@@ -49,12 +49,13 @@ export class Numbering implements OnApplicationBootstrap, OnApplicationShutdown 
       filter: where.term('number', [UNNUMBERED]),
       limit: BATCH,
     });
-    const groups = new Map<string, string[]>();
-    for (const { id, value } of rows) {
-      const subscription = value.series?.subscription ?? '';
-      groups.set(subscription, [...(groups.get(subscription) ?? []), id]);
-    }
-    await Promise.all([...groups].map(([subscription, ids]) => this.number(subscription, ids)));
+    const groups = groupBy(rows, ({ value }) => value.series?.subscription ?? '');
+    await Promise.all(
+      [...groups].map(([subscription, own]) => {
+        const ids = own.map(({ id }) => id);
+        return this.number(subscription, ids);
+      }),
+    );
     if (rows.length === BATCH) this.sweeper.nudge();
   }
 

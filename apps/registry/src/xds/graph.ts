@@ -1,6 +1,14 @@
 // Associations are not stored as such. Each is read off the records at its ends, so that it is there
 // whichever dialect made it. One that came by XDS has its id and its slots from the set that brought it.
-import { isDocument, isManifest, localId, namesOf, where, type Relationship } from '#documents';
+import {
+  groupBy,
+  isDocument,
+  isManifest,
+  localId,
+  namesOf,
+  where,
+  type Relationship,
+} from '#documents';
 import { HAS_MEMBER, typesFor, values, type Association, type Metadata } from '#xds';
 import type { Directory } from '../parties/directory.js';
 import { associationUuid, type FiledRecord } from '../records/entry-uuids.js';
@@ -166,11 +174,8 @@ export class Graph {
   private sentIn(set: FiledRecord): Map<string, Association[]> {
     const known = this.sent.get(set);
     if (known) return known;
-    const byEnds = new Map<string, Association[]>();
-    for (const association of set.asSent?.associations ?? []) {
-      const ends = `${association.source} ${association.target}`;
-      byEnds.set(ends, [...(byEnds.get(ends) ?? []), association]);
-    }
+    const associations = set.asSent?.associations ?? [];
+    const byEnds = groupBy(associations, ({ source, target }) => `${source} ${target}`);
     this.sent.set(set, byEnds);
     return byEnds;
   }

@@ -1,3 +1,4 @@
+import { groupBy } from '#documents';
 import type { Node } from '../node.js';
 
 export interface Code {
@@ -10,13 +11,10 @@ export interface Code {
 
 /** The members of a value set. */
 export class Codes {
-  private readonly byCode = new Map<string, Code[]>();
+  private readonly byCode: Map<string, Code[]>;
 
   constructor(readonly all: readonly Code[]) {
-    for (const member of all) {
-      const key = member.code.toLowerCase();
-      this.byCode.set(key, [...(this.byCode.get(key) ?? []), member]);
-    }
+    this.byCode = groupBy(all, ({ code }) => code.toLowerCase());
   }
 
   has({ system, code }: Code): boolean {
